@@ -11,8 +11,8 @@ import (
 	_ "github.com/mattn/go-sqlite3"
 
 	"cbd/dbusapi"
-	"cbd/internal/modemsim"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/modemsim"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

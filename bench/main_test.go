@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 var binary = flag.String("cbd", "../build/cbd", "the binary to measure")

@@ -15,7 +15,7 @@ import (
 	"github.com/godbus/dbus/v5"
 
 	"cbd/dbusapi"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

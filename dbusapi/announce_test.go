@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cbd/engine"
-	"cbd/internal/privatebus"
+	"cbd/internal/simulator/privatebus"
 )
 
 // A bus may take the whole outbox just as the daemon's patience runs out.

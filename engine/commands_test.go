@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"cbd/engine"
-	"cbd/internal/country"
+	"cbd/internal/daemon/country"
 	"cbd/pdu"
 )
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"cbd/engine"
-	"cbd/internal/country"
+	"cbd/internal/daemon/country"
 	"cbd/pdu"
 )
 

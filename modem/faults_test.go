@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"cbd/internal/modemsim"
+	"cbd/internal/simulator/modemsim"
 	"cbd/modem"
 	"cbd/pdu"
 )

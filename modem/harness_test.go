@@ -12,7 +12,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"cbd/internal/modemsim"
+	"cbd/internal/simulator/modemsim"
 	"cbd/modem"
 	"cbd/pdu"
 )

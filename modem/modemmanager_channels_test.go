@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"cbd/internal/mmsim"
+	"cbd/internal/simulator/mmsim"
 	"cbd/pdu"
 )
 

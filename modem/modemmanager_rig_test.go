@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"cbd/internal/mmsim"
-	"cbd/internal/privatebus"
+	"cbd/internal/simulator/mmsim"
+	"cbd/internal/simulator/privatebus"
 	"cbd/pdu"
 )
 

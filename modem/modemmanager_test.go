@@ -16,8 +16,8 @@ import (
 	"github.com/godbus/dbus/v5"
 	"github.com/google/go-cmp/cmp"
 
-	"cbd/internal/mmsim"
-	"cbd/internal/privatebus"
+	"cbd/internal/simulator/mmsim"
+	"cbd/internal/simulator/privatebus"
 	"cbd/pdu"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"cbd/internal/modemsim"
+	"cbd/internal/simulator/modemsim"
 	"cbd/modem"
 	"cbd/pdu"
 )

@@ -4,8 +4,8 @@ import (
 	"os"
 	"testing"
 
-	"cbd/internal/mmsim"
-	"cbd/internal/privatebus"
+	"cbd/internal/simulator/mmsim"
+	"cbd/internal/simulator/privatebus"
 	"cbd/modem"
 )
 

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"cbd/internal/modemsim"
+	"cbd/internal/simulator/modemsim"
 	"cbd/modem"
 )
 

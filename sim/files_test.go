@@ -11,7 +11,7 @@ import (
 	"os"
 	"testing"
 
-	"cbd/internal/modemsim"
+	"cbd/internal/simulator/modemsim"
 	"cbd/pdu"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"cbd/internal/modemsim"
+	"cbd/internal/simulator/modemsim"
 	"cbd/pdu"
 )
 

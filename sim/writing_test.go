@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"cbd/internal/modemsim"
+	"cbd/internal/simulator/modemsim"
 	"cbd/pdu"
 )
 

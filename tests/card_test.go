@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"cbd/dbusapi"
-	"cbd/internal/modemsim"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/modemsim"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

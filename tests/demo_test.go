@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 func TestDemoTellsItsStoryAndCleansUp(t *testing.T) {

@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"cbd/dbusapi"
-	"cbd/internal/modemsim"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/modemsim"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"cbd/dbusapi"
-	"cbd/internal/doctor"
-	"cbd/internal/modemsim"
-	"cbd/internal/testbed"
+	"cbd/internal/client/doctor"
+	"cbd/internal/simulator/modemsim"
+	"cbd/internal/simulator/testbed"
 )
 
 func TestDoctorOnAHealthyDevice(t *testing.T) {

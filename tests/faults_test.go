@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"cbd/dbusapi"
-	"cbd/internal/modemsim"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/modemsim"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

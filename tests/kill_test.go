@@ -10,8 +10,8 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/modemsim"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/modemsim"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

@@ -4,7 +4,7 @@ package tests
 import (
 	"testing"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 func TestMain(m *testing.M) { testbed.Main(m) }

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"cbd/dbusapi"
-	"cbd/internal/mmsim"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/mmsim"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

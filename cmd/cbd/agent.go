@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"cbd/internal/agent"
+	"cbd/internal/client/agent"
 	"cbd/internal/logging"
 )
 

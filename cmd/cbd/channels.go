@@ -9,7 +9,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/cli"
+	"cbd/internal/client/cli"
 	"cbd/pdu"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/engine"
-	"cbd/internal/cli"
+	"cbd/internal/client/cli"
 )
 
 func decodeCommand() *cobra.Command {

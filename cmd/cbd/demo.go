@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/dbusapi"
-	"cbd/internal/demo"
-	"cbd/internal/web/kiosk"
-	"cbd/internal/web/menu"
+	"cbd/internal/client/kiosk"
+	"cbd/internal/client/menu"
+	"cbd/internal/simulator/demo"
 )
 
 // demoHold is short, so that the idle screen is seen too.

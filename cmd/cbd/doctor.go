@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"cbd/internal/config"
-	"cbd/internal/doctor"
+	"cbd/internal/client/doctor"
+	"cbd/internal/daemon/config"
 )
 
 func doctorCommand() *cobra.Command {

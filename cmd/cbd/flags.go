@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/dbusapi"
-	"cbd/internal/cli"
+	"cbd/internal/client/cli"
 )
 
 // busFlag adds --bus to cmd, and returns where its value will be.

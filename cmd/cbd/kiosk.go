@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"cbd/internal/client/kiosk"
+	"cbd/internal/client/words"
 	"cbd/internal/logging"
-	"cbd/internal/web/kiosk"
-	"cbd/internal/web/words"
 )
 
 func kioskCommand() *cobra.Command {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"cbd/internal/web/menu"
-	"cbd/internal/web/words"
+	"cbd/internal/client/menu"
+	"cbd/internal/client/words"
 )
 
 func menuCommand() *cobra.Command {

@@ -10,7 +10,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/cli"
+	"cbd/internal/client/cli"
 	"cbd/pdu"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"cbd/internal/client/relay"
 	"cbd/internal/logging"
-	"cbd/internal/relay"
 )
 
 func relayCommand() *cobra.Command {

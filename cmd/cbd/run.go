@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/dbusapi"
-	"cbd/internal/config"
 	"cbd/internal/daemon"
+	"cbd/internal/daemon/config"
 	"cbd/internal/logging"
 )
 

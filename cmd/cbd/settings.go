@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/engine"
-	"cbd/internal/cli"
+	"cbd/internal/client/cli"
 )
 
 func statusCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sys/unix"
 
-	"cbd/internal/modemsim"
+	"cbd/internal/simulator/modemsim"
 )
 
 func simulateCommand() *cobra.Command {

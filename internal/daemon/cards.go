@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"cbd/engine"
-	"cbd/internal/storage"
+	"cbd/internal/daemon/storage"
 	"cbd/modem"
 	"cbd/pdu"
 	"cbd/persist"

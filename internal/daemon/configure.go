@@ -2,8 +2,8 @@ package daemon
 
 import (
 	"cbd/engine"
-	"cbd/internal/config"
-	"cbd/internal/country"
+	"cbd/internal/daemon/config"
+	"cbd/internal/daemon/country"
 	"cbd/modem"
 	"cbd/pdu"
 )

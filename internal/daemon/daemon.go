@@ -17,8 +17,8 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/config"
-	"cbd/internal/storage"
+	"cbd/internal/daemon/config"
+	"cbd/internal/daemon/storage"
 	"cbd/internal/version"
 	"cbd/modem"
 )

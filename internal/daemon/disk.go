@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"cbd/engine"
-	"cbd/internal/storage"
+	"cbd/internal/daemon/storage"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/storage"
+	"cbd/internal/daemon/storage"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"github.com/godbus/dbus/v5/introspect"
 
 	"cbd/dbusapi"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 const objectPath = "/org/cbd/CellBroadcast1"

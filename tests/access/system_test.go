@@ -13,8 +13,8 @@ import (
 	"testing"
 
 	"cbd/dbusapi"
-	"cbd/internal/privatebus"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/privatebus"
+	"cbd/internal/simulator/testbed"
 )
 
 func TestMain(m *testing.M) { testbed.Main(m) }

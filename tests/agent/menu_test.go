@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 // waitMenu returns the address that a menu gave to xdg-open. The menu outlives the

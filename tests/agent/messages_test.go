@@ -9,7 +9,7 @@ import (
 	"github.com/godbus/dbus/v5"
 
 	"cbd/engine"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"cbd/dbusapi"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 const deaf = "Public warnings cannot be received"

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 // fakeProgram records its arguments, input and parent, and any sound file. It then plays

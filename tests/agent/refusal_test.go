@@ -8,7 +8,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 const daemonPath dbus.ObjectPath = "/org/cbd/CellBroadcast1"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/godbus/dbus/v5"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 const (

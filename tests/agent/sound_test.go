@@ -7,8 +7,8 @@ import (
 	"github.com/godbus/dbus/v5"
 
 	"cbd/engine"
-	"cbd/internal/mmsim"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/mmsim"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

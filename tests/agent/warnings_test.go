@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"cbd/dbusapi"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"cbd/dbusapi"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 func glob(t *testing.T, path ...string) []string {

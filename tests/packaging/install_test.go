@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 	"cbd/internal/version"
 )
 

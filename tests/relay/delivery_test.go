@@ -8,7 +8,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 func TestDeliveryIsInOrderAcrossOutages(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 // hook returns a program that notes its input and then runs script, in r.Dir.

@@ -14,7 +14,7 @@ import (
 	"github.com/eclipse/paho.golang/packets"
 	"github.com/eclipse/paho.golang/paho"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 // A server is a broker. It has a port on loopback for the relay, and a socket for observers.

@@ -7,7 +7,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 func (m *server) waitRetained(topic, part string) {

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 // certificate writes a self-signed certificate for loopback, and its key.

@@ -18,7 +18,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 // A tab is a page in a browser of its own. The test fails if the page throws an

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 )
 
 func TestDemoServesBothPagesAndIsSilentUnlessAsked(t *testing.T) {

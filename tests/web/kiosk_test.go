@@ -14,8 +14,8 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"cbd/internal/testbed"
-	"cbd/internal/web"
+	"cbd/internal/client/web"
+	"cbd/internal/simulator/testbed"
 )
 
 const (

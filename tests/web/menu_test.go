@@ -16,7 +16,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/testbed"
+	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 

@@ -1,0 +1,95 @@
+package agent
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"cbd/engine"
+	"cbd/internal/client/agent/notify"
+	"cbd/internal/plain"
+)
+
+// The most notes of each sort. A server queues what does not fit on the screen, and a
+// new warning must not land in that queue.
+const (
+	newestWarnings  = 4
+	gravestWarnings = 2
+	maxOfSort       = 2
+)
+
+// compose returns what should be on the screen, the most important last: Phosh gives
+// its one banner to the latest.
+func (a *agent) compose() (notes []notify.Note) {
+	displayed := func(d engine.Display) []*item { return a.waiting(func(i *item) bool { return i.Display == d }) }
+	warnings, prompts, direct := displayed(engine.DisplayAlert), displayed(engine.DisplayPrompt), displayed(engine.DisplayDirect)
+	alerts := pickWarnings(warnings)
+	// Prompts take their turn (D10), and a direct message shows at once (D11).
+	ordinary := slices.Concat(first(prompts, maxOfSort), last(direct, maxOfSort))
+	a.countBacklog(len(warnings)-len(alerts), len(prompts)+len(direct)-len(ordinary))
+
+	for _, i := range slices.Concat(last(displayed(engine.DisplayIdle), maxOfSort), ordinary) {
+		notes = append(notes, a.noteFor(i))
+	}
+	for _, key := range slices.Sorted(maps.Keys(a.notices)) {
+		if !a.notices[key].dismissed {
+			notes = append(notes, a.noticeNote(key))
+		}
+	}
+	// Nothing that can wait may cover a warning (W3).
+	if slices.ContainsFunc(alerts, func(i *item) bool { return !i.shownByPhosh && !a.ledger.Posted.Expired(i.key) }) {
+		notes = slices.DeleteFunc(notes, func(n notify.Note) bool {
+			canWait := a.notices[n.Key] == nil || n.Key == backlogKey && len(warnings) == len(alerts)
+			return canWait && !a.isShown(n.Key)
+		})
+	}
+	for _, i := range slices.Backward(alerts) {
+		notes = append(notes, a.noteFor(i))
+	}
+	return notes
+}
+
+func (a *agent) isShown(key notify.Key) bool {
+	return slices.ContainsFunc(a.shown, func(n notify.Note) bool { return n.Key == key })
+}
+
+// pickWarnings returns the newest warnings and the gravest of the rest, gravest first.
+func pickWarnings(warnings []*item) []*item {
+	newest := last(warnings, newestWarnings)
+	older := slices.SortedFunc(slices.Values(warnings[:len(warnings)-len(newest)]), byGravity)
+	return slices.SortedFunc(slices.Values(slices.Concat(newest, first(older, gravestWarnings))), byGravity)
+}
+
+func first(items []*item, n int) []*item { return items[:min(n, len(items))] }
+func last(items []*item, n int) []*item  { return items[max(0, len(items)-n):] }
+
+// countBacklog keeps a notice of the messages that have no note of their own.
+func (a *agent) countBacklog(warnings, ordinary int) {
+	if warnings+ordinary == 0 {
+		delete(a.notices, backlogKey)
+		return
+	}
+	summary := "More messages are waiting"
+	if warnings > 0 {
+		summary = "More warnings are waiting"
+	}
+	count := fmt.Sprint(warnings + ordinary)
+	if len(a.properties.Pending) == pendingLimit {
+		count = "At least " + count
+	}
+	a.keepTelling(backlogKey, summary, count+" more to read.")
+}
+
+// pendingLimit is the length at which Pending is cut off.
+const pendingLimit = 64
+
+func (a *agent) noticeNote(key notify.Key) notify.Note {
+	n := a.notices[key]
+	note := notify.Note{
+		Key: key, Summary: n.summary, Body: []notify.Span{{Text: plain.Lines(n.body)}}, Icon: "dialog-information", Urgency: notify.Normal,
+	}
+	if !a.locked {
+		note.Actions = []notify.Action{menuTap(), {Name: actMenu, Label: "Open " + appName}}
+	}
+	return note
+}

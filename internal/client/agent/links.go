@@ -1,0 +1,78 @@
+package agent
+
+import (
+	"fmt"
+	"net/url"
+	"strings"
+	"unicode"
+
+	"cbd/engine"
+	"cbd/internal/client/agent/notify"
+	"cbd/internal/plain"
+)
+
+func linksLabel(links []engine.Link) string {
+	switch {
+	case len(links) > 1:
+		return "Links…"
+	case links[0].Kind == engine.LinkPhone:
+		return "Call or text…"
+	case links[0].Kind == engine.LinkUSSD:
+		return "Dial…"
+	default:
+		return "Open link…"
+	}
+}
+
+// currentLink copes with a list that shrank as a partial warning was completed.
+func (i *item) currentLink() engine.Link {
+	if i.link >= len(i.Links) {
+		return engine.Link{}
+	}
+	return i.Links[i.link]
+}
+
+// linkPage shows one link in full, so that the user sees what a button would do (X4).
+func linkPage(i *item) (body []notify.Span, actions []notify.Action) {
+	link := i.currentLink()
+	body = []notify.Span{{Text: plain.Line(link.Target), Bold: true}}
+	switch link.Kind {
+	case engine.LinkPhone:
+		actions = []notify.Action{button(actCall, "Call"), button(actText, "Text")}
+	case engine.LinkURL:
+		actions = []notify.Action{button(actOpen, "Open")}
+	case engine.LinkUSSD:
+		body = append(body, notify.Span{Text: "\nThis code can change your account or settings."})
+		actions = []notify.Action{button(actDial, "Dial")}
+	}
+	if len(i.Links) > 1 {
+		body = append(body, notify.Span{Text: fmt.Sprintf("\nLink %d of %d", i.link+1, len(i.Links)), Italic: true})
+	}
+	if i.link+1 < len(i.Links) {
+		return body, append(actions, button(actNext, "Next"))
+	}
+	return body, append(actions, button(actBack, "Back"))
+}
+
+// uriFor returns what to give xdg-open. It always begins with one of four schemes, so
+// that text from the air can be neither an option, a file nor another kind of handler.
+func uriFor(link engine.Link, action notify.ActionName) (string, error) {
+	target := link.Target
+	if link.Kind == engine.LinkURL {
+		if lower := strings.ToLower(target); !strings.HasPrefix(lower, "http://") && !strings.HasPrefix(lower, "https://") {
+			target = "https://" + target
+		}
+		address, err := url.Parse(target)
+		if err != nil || address.Hostname() == "" || strings.ContainsFunc(target, unicode.IsSpace) {
+			return "", fmt.Errorf("%q is not a web address", link.Target)
+		}
+		return address.String(), nil
+	}
+	if target == "" || strings.Trim(target, "0123456789+*#") != "" {
+		return "", fmt.Errorf("%q is not a number", target)
+	}
+	if action == actText {
+		return "sms:" + target, nil
+	}
+	return "tel:" + strings.ReplaceAll(target, "#", "%23"), nil // RFC 3966
+}

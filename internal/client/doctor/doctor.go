@@ -1,0 +1,158 @@
+// Package doctor says whether this device would get a warning now, and if not,
+// what to do.
+package doctor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"cbd/dbusapi"
+	"cbd/internal/client/cli"
+)
+
+// answerTime is how long the daemon gets to answer.
+const answerTime = 5 * time.Second
+
+// A Result is the outcome of one check.
+type Result string
+
+// The results. Only Fail stops a warning.
+const (
+	OK      Result = "ok"
+	Warn    Result = "warn"
+	Fail    Result = "FAIL"
+	Unknown Result = "unknown"
+)
+
+// A Check is what a finding is about.
+type Check string
+
+const (
+	checkDaemon   Check = "daemon"
+	checkConfig   Check = "configuration"
+	checkPort     Check = "port"
+	checkRivals   Check = "rivals"
+	checkModem    Check = "modem"
+	checkCard     Check = "card"
+	checkNetwork  Check = "network"
+	checkChannels Check = "channels"
+	checkStorage  Check = "storage"
+	checkLastPage Check = "last page"
+)
+
+// A Finding is one line of the report.
+type Finding struct {
+	Check  Check
+	Result Result
+	Modem  string `json:",omitempty"`
+	Text   string
+	Fix    string `json:",omitempty"`
+}
+
+// A Report is all the findings, and what they come to.
+type Report struct {
+	Findings []Finding
+	// Hears says that a warning would get through, on at least one modem.
+	Hears bool
+}
+
+// Setup is what the daemon would be started with. It serves where none is running.
+type Setup struct {
+	Bus     dbusapi.Bus
+	Sources []string
+	// ConfigError is why the configuration cannot be read, if it cannot.
+	ConfigError error
+	StateDir    string
+}
+
+// Examine asks the daemon, and looks at the ports. It sends nothing to a modem.
+func Examine(ctx context.Context, s Setup) Report {
+	ctx, cancel := context.WithTimeout(ctx, answerTime)
+	defer cancel()
+	properties, status, err := ask(ctx, s.Bus)
+	var r Report
+	switch {
+	case err == nil:
+		r = examineDaemon(properties, status)
+	case errors.Is(err, dbusapi.ErrNotAuthorized):
+		r = examineProperties(properties)
+	default:
+		r.Findings = slices.Concat([]Finding{absentDaemon(s.Bus, err)}, examineWithoutDaemon(s))
+	}
+	if s.ConfigError != nil {
+		r.Findings = slices.Insert(r.Findings, 1, Finding{
+			Check: checkConfig, Result: Warn, Text: s.ConfigError.Error(), Fix: "Correct it: the daemon will not start like this.",
+		})
+	}
+	return r
+}
+
+func ask(ctx context.Context, bus dbusapi.Bus) (p dbusapi.Properties, s dbusapi.Status, err error) {
+	client, err := dbusapi.Dial(bus)
+	if err != nil {
+		return p, s, err
+	}
+	defer client.Close()
+	if p, err = client.Properties(ctx); err == nil {
+		s, err = client.GetStatus(ctx)
+	}
+	return p, s, err
+}
+
+func absentDaemon(bus dbusapi.Bus, err error) Finding {
+	if errors.Is(err, context.DeadlineExceeded) {
+		return Finding{Check: checkDaemon, Result: Fail, Text: "it does not answer", Fix: "Restart it, and look in its log."}
+	}
+	return Finding{Check: checkDaemon, Result: Fail, Text: err.Error(), Fix: cli.HowToStart(bus)}
+}
+
+func examineDaemon(p dbusapi.Properties, s dbusapi.Status) Report {
+	r := Report{Findings: []Finding{{
+		Check: checkDaemon, Result: OK,
+		Text: fmt.Sprintf("version %s is running; country: %s", s.Version, cmp.Or(string(p.Country), "unknown")),
+	}}}
+	if len(s.Modems) == 0 {
+		r.Findings = append(append(r.Findings, noPort()), unknown("there is no modem", checkRivals, checkModem, checkCard, checkNetwork, checkChannels, checkLastPage)...)
+	}
+	for _, m := range s.Modems {
+		findings := examineModem(p, m, int(s.Pid))
+		r.Hears = r.Hears || !slices.ContainsFunc(findings, failed)
+		for _, f := range findings {
+			f.Modem = string(m.Name)
+			r.Findings = append(r.Findings, f)
+		}
+	}
+	for _, f := range s.Storage.Faults {
+		r.Findings = append(r.Findings, Finding{Check: checkStorage, Result: Warn, Text: f.Text, Fix: f.Fix})
+	}
+	if len(s.Storage.Faults) == 0 {
+		text := fmt.Sprintf("working; warnings %d, inbox %d of %d pages", s.Storage.Warnings, s.Storage.InboxPages, s.Storage.InboxLimit)
+		r.Findings = append(r.Findings, Finding{Check: checkStorage, Result: OK, Text: text})
+	}
+	return r
+}
+
+// examineProperties makes do with what any user may read.
+func examineProperties(p dbusapi.Properties) Report {
+	findings := []Finding{
+		{Check: checkDaemon, Result: OK, Text: "it is running; run this as root or in the group cbd to see more"},
+		stateFinding(p.State, ""),
+	}
+	for _, problem := range p.Problems {
+		findings = append(findings, faultFinding(dbusapi.Fault{Code: problem.Code, Text: problem.Text}, p.State))
+	}
+	return Report{findings, !slices.ContainsFunc(findings, failed)}
+}
+
+func failed(f Finding) bool { return f.Result == Fail }
+
+func unknown(why string, checks ...Check) (findings []Finding) {
+	for _, check := range checks {
+		findings = append(findings, Finding{Check: check, Result: Unknown, Text: why})
+	}
+	return findings
+}

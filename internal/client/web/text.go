@@ -1,0 +1,150 @@
+package web
+
+import (
+	"cmp"
+	"encoding/base64"
+	"slices"
+	"strings"
+	"unicode"
+
+	"cbd/dbusapi"
+	"cbd/engine"
+	h "cbd/internal/client/web/markup"
+	"cbd/internal/client/words"
+	"cbd/pdu"
+)
+
+// Label returns the description of a message's channel, or its number.
+func Label(t *words.Table, label string, channel pdu.Channel) string {
+	return cmp.Or(label, t.Say("message.channel", Decimal(channel)))
+}
+
+// Immediates shows immediate messages on one line, which scrolls by hand (D9).
+func Immediates(t *words.Table, messages []dbusapi.Message) h.Node {
+	return h.If(len(messages) > 0, h.El("p.immediate",
+		h.Attr("id", "immediate"), h.Attr("tabindex", "0"), h.Attr("role", "group"), h.Attr("aria-label", t.Say("message.district")),
+		h.Each(messages, func(m dbusapi.Message) h.Node { return h.El("bdi", language(m), h.Text(m.Text)) })))
+}
+
+// Text shows a message's text with its EMS formats and pictures (X5). Each line is a
+// paragraph with its own direction, since a warning may hold two languages.
+func Text(t *words.Table, m dbusapi.Message) h.Node {
+	r := textRenderer{words: t, message: m}
+	var lines []h.Node
+	var start pdu.Position
+	for line := range strings.SplitSeq(strings.ReplaceAll(m.Text, "\r", "\n"), "\n") {
+		runes := []rune(line)
+		if content := r.line(runes, start); strings.TrimSpace(content.String()) != "" {
+			align := r.formatAt(start).Align
+			lines = append(lines, h.El("p", h.Attr("dir", direction(line)), h.If(align != "", h.Class("align-"+align)), content, h.Text("\n")))
+		}
+		start += pdu.Position(len(runes)) + 1
+	}
+	return h.El("div.text", language(m), h.Join(lines...))
+}
+
+// language lets the browser choose the voice, and the right forms of Han characters.
+func language(m dbusapi.Message) h.Node { return h.Attr("lang", string(m.Language)) }
+
+// direction goes by most of the letters. A browser would go by the first, and so
+// turn round an Arabic text that begins with "NL-Alert".
+func direction(line string) string {
+	balance := 0
+	for _, r := range line {
+		switch {
+		case !unicode.IsLetter(r):
+		case unicode.In(r, unicode.Arabic, unicode.Hebrew, unicode.Syriac, unicode.Thaana, unicode.Nko):
+			balance++
+		default:
+			balance--
+		}
+	}
+	if balance > 0 {
+		return "rtl"
+	}
+	return "ltr"
+}
+
+type textRenderer struct {
+	words   *words.Table
+	message dbusapi.Message
+}
+
+// line cuts a line into runs, wherever the format changes or something is inserted.
+func (r textRenderer) line(runes []rune, start pdu.Position) h.Node {
+	nodes := []h.Node{r.insertsAt(start)}
+	from := start
+	for at, end := start+1, start+pdu.Position(len(runes)); at <= end; at++ {
+		inserts, format := r.insertsAt(at), r.formatAt(from)
+		if at == end || inserts != (h.Node{}) || r.formatAt(at) != format {
+			nodes = append(nodes, r.run(string(runes[from-start:at-start]), format), inserts)
+			from = at
+		}
+	}
+	return h.Join(nodes...)
+}
+
+func (r textRenderer) formatAt(at pdu.Position) dbusapi.Format {
+	formats := r.message.Formats
+	if i := slices.IndexFunc(formats, func(f dbusapi.Format) bool { return f.Start <= at && at < f.End }); i >= 0 {
+		return formats[i]
+	}
+	return dbusapi.Format{}
+}
+
+// run styles text with classes, since the policy forbids style attributes.
+func (r textRenderer) run(text string, f dbusapi.Format) h.Node {
+	if f == (dbusapi.Format{}) {
+		return h.Text(text)
+	}
+	classes := []string{f.Size}
+	add := func(wanted bool, class string) {
+		if wanted {
+			classes = append(classes, class)
+		}
+	}
+	add(f.Bold, "bold")
+	add(f.Italic, "italic")
+	add(f.Underline, "underline")
+	add(f.Struck, "struck")
+	// No choice of colours may make a warning, or any text, unreadable.
+	coloured := r.message.Kind != engine.KindWarning && f.Foreground != f.Background
+	add(coloured, "fg-"+strings.TrimPrefix(f.Foreground, "#")+" bg-"+strings.TrimPrefix(f.Background, "#"))
+	return h.El("span", h.Class(classes...), h.Text(text))
+}
+
+func (r textRenderer) insertsAt(at pdu.Position) (inserts h.Node) {
+	for _, p := range r.message.Pictures {
+		if p.At == at {
+			inserts = h.Join(inserts, r.picture(p))
+		}
+	}
+	for _, s := range r.message.Sounds {
+		if s.At == at {
+			inserts = h.Join(inserts, h.El("span", image(r.words.Say("message.sound")), h.Text("♪")))
+		}
+	}
+	return inserts
+}
+
+func (r textRenderer) picture(p dbusapi.Picture) h.Node {
+	if len(p.Frames) == 0 {
+		return h.El("span", image(p.Name), h.Text(face(p.Name)))
+	}
+	return h.El("span", h.Class("picture", "frames-"+Decimal(len(p.Frames))), image(r.words.Say("message.picture")),
+		h.Each(p.Frames, func(png dbusapi.Bytes) h.Node {
+			return h.El("img", h.Attr("alt", ""), h.Attr("src", "data:image/png;base64,"+base64.StdEncoding.EncodeToString(png)))
+		}))
+}
+
+func image(label string) h.Node { return h.Join(h.Attr("role", "img"), h.Attr("aria-label", label)) }
+
+// face stands in for a predefined animation, whose look is the handset's to choose
+// (TS 23.040 9.2.3.24.10.3.3).
+func face(name string) string {
+	faces := map[string]string{
+		"flirty": "😏", "glad": "🙂", "sceptical": "🤨", "sad": "🙁", "wow": "😮", "crying": "😢", "winking": "😉", "laughing": "😄",
+		"indifferent": "😐", "kissing": "😘", "confused": "😕", "tongue-out": "😛", "angry": "😠", "glasses": "😎", "devil": "😈",
+	}
+	return cmp.Or(faces[name], "["+name+"]")
+}
