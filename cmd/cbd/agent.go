@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -59,13 +58,6 @@ func agentDirs() (state, runtime string, err error) {
 	if dir := os.Getenv("XDG_RUNTIME_DIR"); filepath.IsAbs(dir) {
 		runtime = filepath.Join(dir, "cbd-agent")
 	}
-	if dir := os.Getenv("XDG_STATE_HOME"); filepath.IsAbs(dir) {
-		return filepath.Join(dir, "cbd"), runtime, nil
-	}
-	home, err := os.UserHomeDir()
-	if err != nil {
-		return "", "", fmt.Errorf("nowhere to keep the agent's state: %w", err)
-	}
-	state, err = filepath.Abs(filepath.Join(home, ".local", "state", "cbd"))
+	state, err = userStateDir()
 	return state, runtime, err
 }

@@ -6,7 +6,6 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -47,14 +46,6 @@ func (f *daemonFlags) load() (config.Config, error) {
 
 // directory returns the state directory.
 func (f *daemonFlags) directory() string { return cmp.Or(f.stateDir, defaultStateDir(*f.bus)) }
-
-func defaultStateDir(bus dbusapi.Bus) string {
-	home, err := os.UserHomeDir()
-	if bus == "system" || err != nil {
-		return systemStateDir
-	}
-	return filepath.Join(cmp.Or(os.Getenv("XDG_STATE_HOME"), filepath.Join(home, ".local", "state")), "cbd")
-}
 
 func runCommand() *cobra.Command {
 	cmd := &cobra.Command{

@@ -3,14 +3,13 @@ package daemon
 import (
 	"fmt"
 	"hash/fnv"
-	"math/rand/v2"
 	"os"
 	"time"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 
 	"cbd/engine"
+	"cbd/internal/bootclock"
 )
 
 // A clock tells the time, and rings at the engine's deadline. It runs on
@@ -33,15 +32,10 @@ func newClock() (*clock, error) {
 	return c, nil
 }
 
-// bootID returns the kernel's name for this boot. Without one, each start counts
-// as a boot, and the wall clock alone bridges it.
+// bootID returns the name of this boot in the form that the database keeps.
 func bootID() engine.BootID {
-	id, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
-	if err != nil {
-		return engine.BootID(rand.Int64())
-	}
 	hash := fnv.New64a()
-	hash.Write(id)
+	hash.Write([]byte(bootclock.Boot()))
 	return engine.BootID(hash.Sum64())
 }
 
@@ -61,11 +55,7 @@ func (c *clock) listen() {
 func (c *clock) close() { c.timer.Close() }
 
 func (c *clock) now() engine.Time {
-	var uptime unix.Timespec
-	// The timer shows that this clock exists. The raw call spares the runtime's
-	// monitor thread a wake-up for each repeated page.
-	_, _, _ = unix.RawSyscall(unix.SYS_CLOCK_GETTIME, unix.CLOCK_BOOTTIME, uintptr(unsafe.Pointer(&uptime)), 0)
-	return engine.Time{Wall: engine.UnixMicro(time.Now().UnixMicro()), Uptime: engine.Uptime(uptime.Nano()), Boot: c.boot}
+	return engine.Time{Wall: engine.UnixMicro(time.Now().UnixMicro()), Uptime: engine.Uptime(bootclock.Uptime()), Boot: c.boot}
 }
 
 // rang notes that the alarm is spent, and returns the time.

@@ -2,12 +2,10 @@ package agent
 
 import (
 	"fmt"
-	"net/url"
-	"strings"
-	"unicode"
 
 	"cbd/engine"
 	"cbd/internal/client/agent/notify"
+	"cbd/internal/links"
 	"cbd/internal/plain"
 )
 
@@ -54,25 +52,16 @@ func linkPage(i *item) (body []notify.Span, actions []notify.Action) {
 	return body, append(actions, button(actBack, "Back"))
 }
 
-// uriFor returns what to give xdg-open. It always begins with one of four schemes, so
-// that text from the air can be neither an option, a file nor another kind of handler.
+// uriFor returns what to give xdg-open.
 func uriFor(link engine.Link, action notify.ActionName) (string, error) {
-	target := link.Target
-	if link.Kind == engine.LinkURL {
-		if lower := strings.ToLower(target); !strings.HasPrefix(lower, "http://") && !strings.HasPrefix(lower, "https://") {
-			target = "https://" + target
-		}
-		address, err := url.Parse(target)
-		if err != nil || address.Hostname() == "" || strings.ContainsFunc(target, unicode.IsSpace) {
-			return "", fmt.Errorf("%q is not a web address", link.Target)
-		}
-		return address.String(), nil
+	switch {
+	case link.Kind == engine.LinkURL:
+		return links.WebURI(link.Target)
+	case link.Kind == engine.LinkUSSD:
+		return links.DialURI(link.Target)
+	case action == actText:
+		return links.TextURI(link.Target)
+	default:
+		return links.CallURI(link.Target)
 	}
-	if target == "" || strings.Trim(target, "0123456789+*#") != "" {
-		return "", fmt.Errorf("%q is not a number", target)
-	}
-	if action == actText {
-		return "sms:" + target, nil
-	}
-	return "tel:" + strings.ReplaceAll(target, "#", "%23"), nil // RFC 3966
 }

@@ -1,13 +1,10 @@
 package kiosk
 
 import (
-	"crypto/rand"
-	"os"
 	"strings"
 	"time"
 
-	"golang.org/x/sys/unix"
-
+	"cbd/internal/bootclock"
 	"cbd/internal/client/web"
 )
 
@@ -21,19 +18,11 @@ type moment struct {
 
 // readClock leaves Boot empty.
 func readClock() moment {
-	var uptime unix.Timespec
-	_ = unix.ClockGettime(unix.CLOCK_BOOTTIME, &uptime) // Linux has had this clock since 2.6.39
-	return moment{Uptime: time.Duration(uptime.Nano()), Wall: time.Now().Round(0)}
+	return moment{Uptime: bootclock.Uptime(), Wall: time.Now().Round(0)}
 }
 
-// bootID names this boot. If the kernel will not, each start counts as one.
-func bootID() string {
-	id, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
-	if err != nil {
-		return rand.Text()
-	}
-	return strings.TrimSpace(string(id))
-}
+// bootID names this boot as the ledger writes it.
+func bootID() string { return strings.TrimSpace(string(bootclock.Boot())) }
 
 // since returns the time from then to now or, if that is in doubt, the least it can be.
 func (now moment) since(then moment) time.Duration {

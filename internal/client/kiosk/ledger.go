@@ -2,10 +2,11 @@ package kiosk
 
 import (
 	"encoding/json"
-	"errors"
 	"os"
 	"path/filepath"
 	"time"
+
+	"cbd/internal/client/statefile"
 )
 
 const ledgerName = "kiosk.json"
@@ -47,13 +48,9 @@ func (l ledger) write(dir string) error {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	file, err := os.CreateTemp(dir, ledgerName)
+	text, err := json.Marshal(l)
 	if err != nil {
 		return err
 	}
-	defer os.Remove(file.Name())
-	if err := errors.Join(json.NewEncoder(file).Encode(l), file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), filepath.Join(dir, ledgerName))
+	return statefile.Replace(filepath.Join(dir, ledgerName), text)
 }

@@ -1,39 +1,32 @@
 package menu
 
 import (
-	"net/url"
-	"strings"
-
 	"cbd/dbusapi"
 	"cbd/engine"
 	h "cbd/internal/client/web/markup"
+	"cbd/internal/links"
 )
 
 // A use is something that the user can do with a link: the key of its words, and a URL.
 type use struct{ label, href string }
 
-// usesOf allows no scheme but tel, sms, http and https, whatever the air says (X4).
-func usesOf(l engine.Link) []use {
-	switch l.Kind {
-	case engine.LinkPhone:
-		if strings.Trim(l.Target, "+0123456789") == "" {
-			return []use{{"messages.call", "tel:" + l.Target}, {"messages.text", "sms:" + l.Target}}
-		}
-	case engine.LinkUSSD:
-		if strings.Trim(l.Target, "*#+0123456789") == "" {
-			return []use{{"messages.dial", "tel:" + strings.ReplaceAll(l.Target, "#", "%23")}}
-		}
-	case engine.LinkURL:
-		target := l.Target
-		if !strings.Contains(target, "://") {
-			target = "https://" + target
-		}
-		// A user name before the host serves only to disguise it.
-		if u, err := url.Parse(target); err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != "" && u.User == nil {
-			return []use{{"messages.open", u.String()}}
+// usesOf returns what can safely be done with a link (X4).
+func usesOf(l engine.Link) (uses []use) {
+	offer := func(label string, uri func(string) (string, error)) {
+		if href, err := uri(l.Target); err == nil {
+			uses = append(uses, use{label, href})
 		}
 	}
-	return nil
+	switch l.Kind {
+	case engine.LinkPhone:
+		offer("messages.call", links.CallURI)
+		offer("messages.text", links.TextURI)
+	case engine.LinkUSSD:
+		offer("messages.dial", links.DialURI)
+	case engine.LinkURL:
+		offer("messages.open", links.WebURI)
+	}
+	return uses
 }
 
 // links shows each target in full, beside what can be done with it.

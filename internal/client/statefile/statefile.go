@@ -8,12 +8,14 @@ import (
 )
 
 // Replace leaves either the old content or the new at path, even after a power cut.
-// The directory must exist, and only one writer may use the path at a time.
+// The directory must exist. Writers may overlap, as when two kiosks share a
+// directory, and the last one's content stays.
 func Replace(path string, content []byte) error {
-	file, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".new")
 	if err != nil {
 		return err
 	}
+	defer os.Remove(file.Name()) // it is gone already if all went well
 	_, err = file.Write(content)
 	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
 		return err
