@@ -1,4 +1,5 @@
 GO ?= go
+.DEFAULT_GOAL = build
 
 # Tools are built at pinned versions, outside the module's own requirements.
 GOLANGCI_LINT = $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
@@ -26,12 +27,13 @@ demo:
 	@$(MAKE) --no-print-directory build
 	build/cbd demo
 
+# The included files add what their own tests need to TEST_NEEDS and LINT_NEEDS.
 test:
 	@scripts/need $(TEST_NEEDS)
 	$(GO) test -race -timeout 30m ./...
 
 lint:
-	@scripts/need $(BUILD_NEEDS)
+	@scripts/need $(BUILD_NEEDS) $(LINT_NEEDS)
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "Not formatted: $$unformatted"; exit 1; }
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run ./...
@@ -54,4 +56,4 @@ bench: build
 clean:
 	rm -rf build dist
 
-include packaging/packaging.mk
+include $(wildcard cmd/*/*.mk tests/*/*.mk) packaging/packaging.mk

@@ -141,6 +141,12 @@ func (c *Client) SetPosition(ctx context.Context, fix Circle) error {
 	return c.call(ctx, Name+".SetPosition", wire(fix.Latitude, fix.Longitude, fix.Metres))
 }
 
+// Drill has the daemon announce a test warning of its own, and returns its id.
+func (c *Client) Drill(ctx context.Context, options DrillOptions) (id engine.ID, err error) {
+	err = c.call(ctx, Name+".Drill", wire(options), &id)
+	return id, err
+}
+
 // GetStatus returns the daemon's detailed state.
 func (c *Client) GetStatus(ctx context.Context) (s Status, err error) {
 	err = c.call(ctx, Name+".GetStatus", nil, &s)

@@ -17,12 +17,15 @@ var scopeNames = [...]Scope{
 func NewMessage(from engine.Message) Message {
 	m := Message{
 		ID: from.ID, Replaces: from.Replaces, Kind: from.Kind, Level: from.Level,
-		Label: cmp.Or(from.Label, from.Title), Text: from.Text, Language: from.Language, Partial: from.Partial,
+		Label: cmp.Or(from.Label, from.Title), Text: from.Text, Language: from.Language, Partial: from.Partial, Drill: from.Drill,
 		Channel: from.Channel, Serial: from.Serial, Modem: from.Modem, Network: from.Network,
 		Display: from.Display, Tone: from.Tone, Store: from.Store, Read: from.Read,
 	}
 	if from.Received != (engine.Time{}) {
 		m.Received = time.UnixMicro(int64(from.Received.Wall))
+	}
+	if from.LastHeard != 0 {
+		m.LastHeard = time.UnixMicro(int64(from.LastHeard))
 	}
 	var content pdu.Content
 	if len(from.Pages) > 0 {
@@ -94,12 +97,16 @@ var signalKinds = [...]SignalKind{
 	engine.MessageReceived: MessageReceived, engine.MessageChanged: MessageChanged,
 	engine.MessageRemoved: MessageRemoved, engine.StorageFull: StorageFull, engine.PageReceived: PageReceived,
 	engine.PositionWanted: PositionWanted, engine.ChannelsChanged: ChannelsChanged, engine.IndexChanged: IndexChanged,
+	engine.WarningHeard: WarningHeard,
 }
 
 func signalOf(n *engine.Notice) Signal {
 	s := Signal{Kind: signalKinds[n.Kind], ID: n.Message.ID, Reason: n.Reason, Store: n.Store}
 	if n.Message.Body != nil {
 		s.Message = NewMessage(n.Message)
+	}
+	if n.Kind == engine.WarningHeard {
+		s.Time = time.UnixMicro(int64(n.Message.LastHeard))
 	}
 	if n.Page != nil {
 		s.Page = Page{Channel: n.Page.Channel, Pdu: n.Page.Bytes(), Modem: n.Modem}

@@ -10,24 +10,26 @@ import (
 
 // A Message is a cell broadcast as clients see it.
 type Message struct {
-	ID       engine.ID        `json:"Id,omitempty"`
-	Replaces engine.ID        `json:"Replaces,omitempty"`
-	Kind     engine.Kind      `json:"Kind"`
-	Level    engine.Level     `json:"Level,omitempty"`
-	Label    string           `json:"Label,omitempty"`
-	Text     string           `json:"Text,omitempty"`
-	Language pdu.Language     `json:"Language,omitempty"`
-	Partial  bool             `json:"Partial,omitempty"`
-	Channel  pdu.Channel      `json:"Channel"`
-	Serial   pdu.Serial       `json:"Serial"`
-	Scope    Scope            `json:"Scope,omitempty"`
-	Received time.Time        `json:"Received,omitzero"`
-	Modem    engine.ModemName `json:"Modem,omitempty"`
-	Network  pdu.Network      `json:"Network,omitempty"`
-	Display  engine.Display   `json:"Display"`
-	Tone     engine.Tone      `json:"Tone"`
-	Store    engine.Store     `json:"Store"`
-	Read     bool             `json:"Read"`
+	ID        engine.ID        `json:"Id,omitempty"`
+	Replaces  engine.ID        `json:"Replaces,omitempty"`
+	Kind      engine.Kind      `json:"Kind"`
+	Level     engine.Level     `json:"Level,omitempty"`
+	Label     string           `json:"Label,omitempty"`
+	Text      string           `json:"Text,omitempty"`
+	Language  pdu.Language     `json:"Language,omitempty"`
+	Partial   bool             `json:"Partial,omitempty"`
+	Drill     bool             `json:"Drill,omitempty"`
+	Channel   pdu.Channel      `json:"Channel"`
+	Serial    pdu.Serial       `json:"Serial"`
+	Scope     Scope            `json:"Scope,omitempty"`
+	Received  time.Time        `json:"Received,omitzero"`
+	LastHeard time.Time        `json:"LastHeard,omitzero"`
+	Modem     engine.ModemName `json:"Modem,omitempty"`
+	Network   pdu.Network      `json:"Network,omitempty"`
+	Display   engine.Display   `json:"Display"`
+	Tone      engine.Tone      `json:"Tone"`
+	Store     engine.Store     `json:"Store"`
+	Read      bool             `json:"Read"`
 
 	Links       []engine.Link `json:"Links,omitempty"`
 	Etws        *Etws         `json:"Etws,omitempty"`
@@ -111,6 +113,12 @@ type Filter struct {
 	Store   engine.Store `json:"Store,omitempty"`
 	// Newest makes Limit keep the last messages that fit, not the first.
 	Newest bool `json:"Newest,omitempty"`
+}
+
+// DrillOptions say what sort of drill to make.
+type DrillOptions struct {
+	// Loud gives the drill the tone of an emergency.
+	Loud bool `json:"Loud,omitempty"`
 }
 
 // A Page is one page as a terminal gets it.

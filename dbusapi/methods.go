@@ -25,6 +25,7 @@ var interfaces = sync.OnceValue(func() map[string]map[string]method {
 			"Subscribe":     {"ss", maySubscribe, subscribe},
 			"Unsubscribe":   {"s", maySubscribe, unsubscribe},
 			"SetPosition":   {"ddd", mayLocate, setPosition},
+			"Drill":         {"a{sv}", mayConfigure, drill},
 			"GetStatus":     {"", mayInspect, getStatus},
 		},
 		propertiesInterface: {
@@ -167,6 +168,19 @@ func setPosition(r *request) ([]any, error) {
 		return nil, err
 	}
 	return nil, r.backend.Do(func(e *engine.Engine, now engine.Time) error { return e.SetPosition(now, fix) })
+}
+
+func drill(r *request) ([]any, error) {
+	var options DrillOptions
+	if err := r.read(&options); err != nil {
+		return nil, err
+	}
+	var id engine.ID
+	err := r.backend.Do(func(e *engine.Engine, now engine.Time) error {
+		id = e.Drill(now, options.Loud)
+		return nil
+	})
+	return wire(id), err
 }
 
 func getStatus(r *request) ([]any, error) {

@@ -4,6 +4,7 @@
 <node>
   <interface name="org.cbd.CellBroadcast1">
     <property name="State" type="s" access="read"/>
+    <property name="Reception" type="s" access="read"/>
     <property name="Problems" type="a(ss)" access="read"/>
     <property name="Active" type="b" access="readwrite"/>
     <property name="Languages" type="as" access="readwrite"/>
@@ -59,6 +60,10 @@
       <arg name="longitude" type="d" direction="in"/>
       <arg name="metres" type="d" direction="in"/>
     </method>
+    <method name="Drill">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="id" type="t" direction="out"/>
+    </method>
     <method name="GetStatus">
       <arg name="status" type="a{sv}" direction="out"/>
     </method>
@@ -78,6 +83,10 @@
     </signal>
     <signal name="PageReceived">
       <arg name="page" type="a{sv}"/>
+    </signal>
+    <signal name="WarningHeard">
+      <arg name="id" type="t"/>
+      <arg name="time" type="x"/>
     </signal>
     <signal name="PositionWanted"/>
     <signal name="ChannelsChanged"/>

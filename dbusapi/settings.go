@@ -17,6 +17,16 @@ const (
 	Failed    State = "failed"
 )
 
+// A Reception says whether a warning sent now would be announced (H1).
+type Reception string
+
+// The verdicts on reception.
+const (
+	ReceptionOK       Reception = "ok"
+	ReceptionImpaired Reception = "impaired"
+	ReceptionDeaf     Reception = "deaf"
+)
+
 // A Problem is something that now impairs reception or storage.
 type Problem struct{ Code, Text string }
 
@@ -29,6 +39,7 @@ type LevelChannels struct {
 // Properties are the daemon's properties.
 type Properties struct {
 	State         State           `json:"State"`
+	Reception     Reception       `json:"Reception"`
 	Problems      []Problem       `json:"Problems"`
 	Active        bool            `json:"Active"`
 	Languages     []pdu.Language  `json:"Languages"`

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 	"strings"
+	"time"
 
 	"github.com/godbus/dbus/v5"
 
@@ -21,6 +22,7 @@ const (
 	MessageRemoved    SignalKind = "MessageRemoved"  // ID, Reason
 	StorageFull       SignalKind = "StorageFull"     // Store
 	PageReceived      SignalKind = "PageReceived"    // Page
+	WarningHeard      SignalKind = "WarningHeard"    // ID, Time
 	PositionWanted    SignalKind = "PositionWanted"
 	ChannelsChanged   SignalKind = "ChannelsChanged"
 	IndexChanged      SignalKind = "IndexChanged"
@@ -38,6 +40,7 @@ type Signal struct {
 	Reason  engine.Reason
 	Store   engine.Store
 	Page    Page
+	Time    time.Time
 
 	changed dictionary
 }
@@ -54,6 +57,8 @@ func (s *Signal) arguments() []any {
 		return []any{&s.Message}
 	case MessageRemoved:
 		return []any{&s.ID, &s.Reason}
+	case WarningHeard:
+		return []any{&s.ID, &s.Time}
 	case StorageFull:
 		return []any{&s.Store}
 	case PageReceived:

@@ -103,6 +103,10 @@ func (e *Engine) Deadline() Uptime {
 	return earlier(e.drafts.deadline(), earlier(e.refreshAt, e.stores.expireAt))
 }
 
+// WarningDeadline returns when the next unfinished warning is due to be announced,
+// or 0 if none is. The device has to be awake then (H3).
+func (e *Engine) WarningDeadline() Uptime { return e.drafts.deadline() }
+
 // Tick does the work that is due. It may be called at any time.
 func (e *Engine) Tick(now Time) {
 	for _, d := range e.drafts.due(now.Uptime) {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"slices"
+	"time"
 
 	"cbd/pdu"
 )
@@ -58,6 +59,13 @@ type Atlas interface {
 	Plan(c Country) Plan
 }
 
+// A NetworkAtlas is an Atlas that also knows where a country's operators differ.
+type NetworkAtlas interface {
+	Atlas
+	// NetworkPlan returns the whole plan for a network in c. The network may be "".
+	NetworkPlan(c Country, network pdu.Network) Plan
+}
+
 // A Plan is how one country warns.
 type Plan struct {
 	// Channels is searched in order, and the first entry that fits decides.
@@ -67,6 +75,8 @@ type Plan struct {
 	On, Locked []Level
 	// Titles holds the label for warnings of each level.
 	Titles map[Level]string
+	// Window, unless 0, is how long a warning stays known after it was last heard (W4).
+	Window time.Duration
 }
 
 // WarningChannels gives a level to some channels.
@@ -77,4 +87,8 @@ type WarningChannels struct {
 	Codings []pdu.Coding
 	// Additional marks channels that repeat warnings in another language.
 	Additional bool
+	// Tone, if it is louder than the level's own, is the tone of these channels (W3).
+	Tone Tone
+	// Locked says that these channels are received even while their level is off.
+	Locked bool
 }

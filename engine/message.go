@@ -99,9 +99,11 @@ type Body struct {
 	Text     string
 	Language pdu.Language
 	Partial  bool
-	Modem    ModemName
-	Network  pdu.Network
-	Tone     Tone
+	// Drill says that this device made the message (W14).
+	Drill   bool
+	Modem   ModemName
+	Network pdu.Network
+	Tone    Tone
 	// Pages is empty if the source gave only text.
 	Pages []pdu.Page
 }
@@ -113,6 +115,8 @@ type Message struct {
 	*Body
 	// Label is the channel's present label. If it is empty, Title stands in.
 	Label string
+	// LastHeard is when a warning was last on the air, and 0 for other messages.
+	LastHeard UnixMicro
 
 	hideLinks bool
 }
@@ -130,7 +134,7 @@ func (m *Message) Links(urls []string) []Link {
 func (e *Engine) present(summary Summary, body *Body) Message {
 	m := Message{Summary: summary, Body: body}
 	if m.Kind == KindWarning {
-		m.hideLinks = e.config.HideWarningLinks
+		m.hideLinks, m.LastHeard = e.config.HideWarningLinks, m.Received.Wall
 	} else {
 		m.Label = e.channels[m.Channel].Label
 	}

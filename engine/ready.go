@@ -36,6 +36,7 @@ const (
 	PositionWanted
 	ChannelsChanged
 	IndexChanged
+	WarningHeard // Message without its Body
 )
 
 // A Notice is something to announce.

@@ -20,7 +20,7 @@ var commands = []func() *cobra.Command{
 	runCommand, statusCommand, doctorCommand,
 	onCommand, offCommand, setCommand, channelsCommand, indexCommand,
 	listCommand, showCommand, watchCommand, ackCommand, saveCommand, deleteCommand,
-	agentCommand, menuCommand, kioskCommand, relayCommand,
+	agentCommand, menuCommand, kioskCommand, relayCommand, drillCommand,
 	demoCommand, simulateCommand, decodeCommand,
 }
 

@@ -25,11 +25,23 @@ func (d *daemon) refreshProperties(reconfigured bool) bool {
 	}
 	if full := d.engine.Usage().InboxFull; reconfigured || d.stale || full != d.inboxFull {
 		p.State, p.Problems, d.inboxFull, d.stale = d.state(), d.problems(), full, false
+		p.Reception = receptionOf(p)
 		d.logNewProblems(before)
 	}
 	p.Pending = d.engine.Pending()
 	return reconfigured || p.State != before.State ||
 		!slices.Equal(p.Problems, before.Problems) || !slices.Equal(p.Pending, before.Pending)
+}
+
+func receptionOf(p *dbusapi.Properties) dbusapi.Reception {
+	switch {
+	case p.State != dbusapi.Listening:
+		return dbusapi.ReceptionDeaf
+	case len(p.Problems) > 0:
+		return dbusapi.ReceptionImpaired
+	default:
+		return dbusapi.ReceptionOK
+	}
 }
 
 func (d *daemon) logNewProblems(before dbusapi.Properties) {
