@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/internal/client/kiosk"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 	"cbd/internal/logging"
 )
 

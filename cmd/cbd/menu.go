@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/internal/client/menu"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 )
 
 func menuCommand() *cobra.Command {

@@ -5,7 +5,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/internal/client/web"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 )
 
 func TestOnlyHarmlessProblemsLeaveTheScreenCalm(t *testing.T) {

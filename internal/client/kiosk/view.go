@@ -11,7 +11,7 @@ import (
 	"cbd/engine"
 	"cbd/internal/client/web"
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 	"cbd/internal/version"
 	"cbd/pdu"
 )

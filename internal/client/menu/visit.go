@@ -16,7 +16,7 @@ import (
 	"cbd/internal/client/follow"
 	"cbd/internal/client/web"
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 	"cbd/pdu"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"cbd/engine"
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 )
 
 // An Icon is a line drawing, as an SVG path on a grid of 24 by 24.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 )
 
 // Words returns the table for language or, if that is empty, for the browser.

@@ -10,7 +10,7 @@ import (
 	"cbd/dbusapi"
 	"cbd/engine"
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 	"cbd/pdu"
 )
 

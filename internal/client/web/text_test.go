@@ -6,7 +6,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 )
 
 func TestX5Text(t *testing.T) {

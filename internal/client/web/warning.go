@@ -5,7 +5,7 @@ import (
 
 	"cbd/dbusapi"
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/words"
+	"cbd/internal/client/web/words"
 )
 
 // WarningHeading gives a warning's level by icon and word, with the country's own
