@@ -31,6 +31,8 @@ type part struct {
 	page     *Page // nil if it is missing or its user data header is broken
 	header   userHeader
 	alphabet alphabet
+	// littleEndian is the byte order of UCS-2.
+	littleEndian bool
 }
 
 // arrange puts pages in their places. Of two for one place it takes the longer.
@@ -51,6 +53,7 @@ func arrange(pages []Page) []part {
 		}
 	}
 	settleAlphabet(parts)
+	settleByteOrder(parts)
 	return parts
 }
 
@@ -115,11 +118,25 @@ func settleAlphabet(parts []part) {
 	}
 }
 
-// votesForUCS2 counts the 16-bit units that a Hebrew, Arabic or Russian text
-// could hold, less those that it could not. Packed septets give few of the first.
-func votesForUCS2(body []byte) (votes int) {
-	for i := 0; i+1 < len(body); i += 2 {
-		switch high, low := body[i], body[i+1]; {
+// votesForUCS2 is above 0 if body looks more like UCS-2 than like packed septets.
+// The little-endian reading counts only after a mark or with several votes.
+func votesForUCS2(body []byte) int {
+	const several = 4
+	var room [contentSize / 2]uint16
+	u := appendUnits(room[:0], body)
+	marked := len(u) > 0 && u[0] == swappedMark
+	votes := countLikelyUnits(u)
+	if swapped := countLikelyUnits(u.swap()); marked || swapped >= several {
+		return max(votes, swapped)
+	}
+	return votes
+}
+
+// countLikelyUnits counts the units that a Hebrew, Arabic or Russian text could
+// hold, less those that it could not. Packed septets give few of the first.
+func countLikelyUnits(u units) (votes int) {
+	for _, unit := range u {
+		switch high, low := byte(unit>>8), byte(unit); {
 		case high == low && isFill(high):
 		case high == 0x00, high >= 0x04 && high <= 0x06, high == 0x20 && low < 0x30, high == 0xfb, high == 0xfe:
 			votes++

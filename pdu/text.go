@@ -1,8 +1,6 @@
 package pdu
 
 import (
-	"encoding/binary"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf16"
@@ -85,17 +83,14 @@ func (b *textBuilder) addSeptet(septet byte, c charset) {
 }
 
 func (b *textBuilder) addUTF16(p part) {
-	data := p.userData()
-	if p.page.Coding == codingPrefixedUCS2 {
-		data = data[min(prefixOctets, len(data)):]
+	var room [contentSize / 2]uint16
+	text := appendUnits(room[:0], p.textOctets()).without(isPadding)
+	if p.littleEndian {
+		text = text.swap()
 	}
-	data = data[:len(data)&^1]
-	for len(data) > 0 && isPadding(rune(binary.BigEndian.Uint16(data[len(data)-2:]))) {
-		data = data[:len(data)-2]
-	}
-	for pair := range slices.Chunk(data, 2) {
+	for _, unit := range text {
 		b.starts = append(b.starts, Position(len(b.runes)))
-		b.addUnit(rune(binary.BigEndian.Uint16(pair)))
+		b.addUnit(rune(unit))
 	}
 }
 
@@ -131,7 +126,6 @@ func (b *textBuilder) add(r rune) {
 
 // printable returns r as it may appear in a text, or -1 if it may not.
 func printable(r rune) rune {
-	const byteOrderMark = 0xfeff
 	switch {
 	case r >= ' ' && r <= '~', r == '\n', r == '\r':
 		return r
@@ -170,6 +164,7 @@ func finish(text string) string {
 // Clean gives a text that something else has decoded the guarantees of
 // Content.Text: valid UTF-8, no control character but line breaks, no padding.
 func Clean(text string) string {
+	text = unswap(text)
 	if unpadded := strings.TrimRight(text, "@"); len(text)-len(unpadded) > 1 {
 		text = unpadded // zero bits, read as septets
 	}
