@@ -23,10 +23,11 @@ var commands = map[string]func(*rig, *step){
 	"unplug":  func(r *rig, s *step) { r.RemoveModem(s.modem()) },
 
 	// The device.
-	"config":  configure, // takes effect at the next start
-	"wait":    func(r *rig, s *step) { r.wait(s.duration(s.words[1])) },
-	"clock":   func(r *rig, s *step) { setClock(r, s, s.words[1]) }, // 1970, a date, or a jump such as -3h
-	"restart": restart,                                              // [clean] [off=DURATION clock=]: with off, a new boot
+	"config":       configure, // takes effect at the next start
+	"wait":         func(r *rig, s *step) { r.wait(s.duration(s.words[1])) },
+	"clock":        func(r *rig, s *step) { setClock(r, s, s.words[1]) }, // 1970, a date, or a jump such as -3h
+	"clock-source": setClockSource,                                       // network or none
+	"restart":      restart,                                              // [clean] [off=DURATION clock=]: with off, a new boot
 
 	// The user.
 	"on":      func(r *rig, s *step) { s.check(r.Set(engine.Change{Active: pointer(true)})) },
@@ -36,6 +37,7 @@ var commands = map[string]func(*rig, *step){
 	"remove":  func(r *rig, s *step) { s.check(r.RemoveChannel(s.channel())) },
 	"ack":     func(r *rig, s *step) { act(r, s, r.Acknowledge) },
 	"save":    func(r *rig, s *step) { act(r, s, r.Save) },
+	"drill":   func(r *rig, s *step) { r.Drill(r.now, s.has("loud")) },
 	"delete":  func(r *rig, s *step) { s.check(r.Delete(s.id())) },
 
 	// Other programs.
@@ -53,6 +55,7 @@ var commands = map[string]func(*rig, *step){
 	"show": show, "list": list, "channels": channels, "settings": settings, "levels": levels, "index": index,
 	"selection": selection, // [all]: without it, only what is no warning channel
 	"pending":   func(r *rig, s *step) { s.print("%v", r.Pending()) },
+	"awake":     func(r *rig, s *step) { s.print("%t", r.WarningDeadline() != 0) },
 	"wish":      func(r *rig, s *step) { s.print("[%s]", r.CardWish()) },
 }
 
@@ -159,6 +162,10 @@ func setClock(r *rig, s *step, to string) {
 			r.now.Wall += engine.UnixMicro(s.duration(to).Microseconds())
 		}
 	}
+}
+
+func setClockSource(r *rig, s *step) {
+	r.SetClockSource(map[string]engine.ClockSource{"network": engine.NetworkClock, "none": engine.NoClock}[s.words[1]])
 }
 
 func restart(r *rig, s *step) {

@@ -2,9 +2,9 @@ package engine
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
+	"cbd/engine/internal/recognition"
 	"cbd/pdu"
 )
 
@@ -14,44 +14,7 @@ type Whereabouts struct {
 	Serving, Home pdu.Network
 }
 
-// A plan is the warning table in force.
-type plan struct {
-	Plan
-	country Country
-	// countries are those whose channels are in the table, country first.
-	countries []Country
-	// all holds every channel in the table, so that other pages skip the search.
-	all pdu.Channels
-}
-
-// find returns the entry for a page, or nil if it is on no warning channel.
-func (p *plan) find(h pdu.Header) *WarningChannels {
-	if !p.all.Contains(h.Channel) {
-		return nil
-	}
-	for i := range p.Channels {
-		w := &p.Channels[i]
-		if w.Channels.Contains(h.Channel) && (len(w.Codings) == 0 || slices.Contains(w.Codings, h.Coding)) {
-			return w
-		}
-	}
-	return nil
-}
-
-// byLevel returns the channels on which find can give each level.
-func (p *plan) byLevel() map[Level]pdu.Channels {
-	channels := make(map[Level]pdu.Channels)
-	var taken pdu.Channels
-	for _, w := range p.Channels {
-		channels[w.Level] = channels[w.Level].Union(w.Channels.Without(taken))
-		if len(w.Codings) == 0 {
-			taken = taken.Union(w.Channels)
-		}
-	}
-	return channels
-}
-
-// followNetworks notes the first modem's network and card, and plans for them.
+// followNetworks notes the first modem's network and card, and plans for every modem's.
 func (e *Engine) followNetworks() {
 	var now Whereabouts
 	for r := range e.receivers() {
@@ -70,48 +33,57 @@ func (e *Engine) followNetworks() {
 	e.replan()
 }
 
-// replan implements W2. The first country decides the levels and what is on; the
-// others only add channels.
+// replan gives each modem the plan of its own network (W2). The device's plan, which
+// the settings show, is that of its whereabouts.
 func (e *Engine) replan() {
-	if countries := e.countries(); !slices.Equal(countries, e.plan.countries) {
-		e.plan = plan{Plan: e.config.Atlas.Plan(countries[0]), country: countries[0], countries: countries}
-		for _, other := range countries[1:] {
-			e.plan.Channels = slices.Concat(e.plan.Channels, e.config.Atlas.Plan(other).Channels)
+	plans := make(map[planBasis]*plan)
+	planFor := func(basis planBasis, before *plan) *plan {
+		if before != nil && before.basis == basis {
+			plans[basis] = before
+		} else if plans[basis] == nil {
+			plans[basis] = e.newPlan(basis)
 		}
-		for _, w := range e.plan.Channels {
-			e.plan.all = e.plan.all.Union(w.Channels)
-		}
+		return plans[basis]
+	}
+	e.plan = planFor(e.basisFor("", ""), e.plan)
+	anyLocated := false
+	for r := range e.receivers() {
+		anyLocated = anyLocated || r.cell.Network != ""
+	}
+	for r := range e.receivers() {
+		basis := e.basisFor(r.cell.Network, r.card.Home)
+		basis.guessed = anyLocated && r.cell.Network == "" && e.config.Country == ""
+		r.plan = planFor(basis, r.plan)
 	}
 	e.reselect()
 }
 
-// countries returns the country that the device is in, which may be "", and then
-// every other that a network or a card belongs to.
-func (e *Engine) countries() []Country {
-	of := func(n pdu.Network) Country {
-		if n == "" {
-			return ""
-		}
-		return e.config.Atlas.Country(n.MCC())
-	}
-	countries := []Country{cmp.Or(e.config.Country, of(cmp.Or(e.whereabouts.Serving, e.whereabouts.Home)))}
-	networks := []pdu.Network{e.whereabouts.Serving, e.whereabouts.Home}
-	for r := range e.receivers() {
-		networks = append(networks, r.cell.Network, r.card.Home)
-	}
-	for _, network := range networks {
-		if c := of(network); c != "" && !slices.Contains(countries, c) {
-			countries = append(countries, c)
-		}
-	}
-	return countries
+// basisFor lets the device's whereabouts stand in for a network that is not known.
+func (e *Engine) basisFor(serving, home pdu.Network) planBasis {
+	serving, home = cmp.Or(serving, e.whereabouts.Serving), cmp.Or(home, e.whereabouts.Home)
+	return planBasis{country: cmp.Or(e.config.Country, e.countryOf(cmp.Or(serving, home))), serving: serving, home: home}
 }
 
-// warningWindow is how long a warning stays known after it was last heard
+// planOf returns a modem's plan, or the device's if the modem is not there.
+func (e *Engine) planOf(name ModemName) *plan {
+	if r := e.modems[name]; r != nil {
+		return r.plan
+	}
+	return e.plan
+}
+
+func (e *Engine) countryOf(n pdu.Network) Country {
+	if n == "" {
+		return ""
+	}
+	return e.config.Atlas.Country(n.MCC())
+}
+
+// defaultWindow is how long a warning stays known where the atlas does not say
 // (TS 23.041 8.2).
-func (e *Engine) warningWindow() time.Duration {
-	if mcc := e.whereabouts.Serving.MCC(); e.plan.country == "JP" || mcc == "440" || mcc == "441" {
+func defaultWindow(basis planBasis) time.Duration {
+	if mcc := basis.serving.MCC(); basis.country == "JP" || mcc == "440" || mcc == "441" {
 		return time.Hour
 	}
-	return memoryLife
+	return recognition.MaxWindow
 }

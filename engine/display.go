@@ -1,8 +1,7 @@
 package engine
 
 import (
-	"strings"
-
+	"cbd/internal/visible"
 	"cbd/pdu"
 )
 
@@ -21,7 +20,7 @@ func (e *Engine) treat(a arrival) treatment {
 	immediate := false
 	if len(a.pages) > 0 {
 		class = a.pages[0].Coding.Class()
-		immediate = a.serial.Scope() == pdu.ScopeCellImmediate
+		immediate = isImmediate(a.channel, a.serial)
 	}
 	tone := ToneNormal
 	if !e.settings.ToneEnabled {
@@ -29,7 +28,7 @@ func (e *Engine) treat(a arrival) treatment {
 	}
 	switch display := e.channels[a.channel].Display; {
 	case a.level != "":
-		return treatment{KindWarning, DisplayAlert, a.level.tone(), StoreInbox}
+		return treatment{KindWarning, DisplayAlert, a.tone, StoreInbox}
 	case a.content.Data && immediate:
 		return treatment{KindData, DisplayBackground, ToneNone, StoreNone}
 	case a.content.Data:
@@ -45,7 +44,13 @@ func (e *Engine) treat(a arrival) treatment {
 	}
 }
 
+// isImmediate reports whether an ordinary message belongs on the idle screen (D4). Text
+// on the index channel never does (C9).
+func isImmediate(channel pdu.Channel, serial pdu.Serial) bool {
+	return serial.Scope() == pdu.ScopeCellImmediate && channel != indexChannel
+}
+
 // blank reports whether content has nothing to see or hear.
 func blank(content pdu.Content) bool {
-	return strings.TrimSpace(content.Text) == "" && len(content.Pictures)+len(content.Sounds) == 0
+	return !visible.Visible(content.Text) && len(content.Pictures)+len(content.Sounds) == 0
 }

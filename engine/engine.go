@@ -10,6 +10,11 @@ package engine
 import (
 	"time"
 
+	"cbd/engine/internal/assembly"
+	"cbd/engine/internal/geo"
+	"cbd/engine/internal/lru"
+	"cbd/engine/internal/moment"
+	"cbd/engine/internal/recognition"
 	"cbd/pdu"
 )
 
@@ -63,17 +68,21 @@ type Engine struct {
 	terminals   terminals
 	indexes     map[IndexKey]string
 	whereabouts Whereabouts
-	plan        plan
+	plan        *plan
 	modems      map[ModemName]*receiver
 
-	assemblies lru[assemblyKey, *assembly] // half-built ordinary messages
-	drafts     drafts                      // warnings that are arriving or held
-	headers    lru[headerKey, *memory]     // ordinary messages heard
-	texts      lru[textKey, *memory]       // warnings heard
-	refreshAt  Uptime                      // when to store the times of repeats
+	// Ordinary messages: those that are half-built, and those that have been heard.
+	assemblies lru.Table[assemblyKey, *halfBuilt]
+	headers    lru.Table[headerKey, *memory]
 
-	stores   stores
-	position fix
+	// Warnings: the three steps of their way, and those that are being repeated.
+	assembly assembly.Table
+	events   recognition.Memory
+	fence    geo.Fence
+	onAir    map[ID]onAir
+
+	refreshAt Uptime // when to store the times of repeats
+	stores    stores
 }
 
 // New returns an engine with the settings of a first start. Call Restore next.
@@ -85,6 +94,11 @@ func New(config Config) *Engine {
 		indexes:  make(map[IndexKey]string),
 		modems:   make(map[ModemName]*receiver),
 	}
+	e.assembly = assembly.Table{
+		Memory: knownWarnings{e}, Store: warningStore{e}, PartialAfter: config.PartialAfter, Untimed: config.Inspect,
+	}
+	e.events = recognition.Memory{Store: warningStore{e}, Exact: config.Inspect}
+	e.fence = geo.Fence{Store: warningStore{e}, Fixed: config.Position}
 	for channel, preset := range config.Presets {
 		if preset.Label == "" {
 			preset.Label = e.defaultLabel(channel)
@@ -100,33 +114,32 @@ func (e *Engine) Counters() Counters { return e.counters }
 
 // Deadline returns when Tick next has work to do, or 0 if it has none.
 func (e *Engine) Deadline() Uptime {
-	return earlier(e.drafts.deadline(), earlier(e.refreshAt, e.stores.expireAt))
+	return moment.Earlier(e.WarningDeadline(), moment.Earlier(e.refreshAt, e.stores.expireAt))
 }
 
 // WarningDeadline returns when the next unfinished warning is due to be announced,
 // or 0 if none is. The device has to be awake then (H3).
-func (e *Engine) WarningDeadline() Uptime { return e.drafts.deadline() }
+func (e *Engine) WarningDeadline() Uptime {
+	return moment.Earlier(e.assembly.Deadline(), e.fence.Deadline())
+}
 
 // Tick does the work that is due. It may be called at any time.
 func (e *Engine) Tick(now Time) {
-	for _, d := range e.drafts.due(now.Uptime) {
-		e.stopWaiting(now, d)
-	}
-	if now.Uptime.reached(e.refreshAt) {
-		e.storeRepeatTimes(now, e.warningWindow()/24)
+	e.finishWarnings(now, now.Uptime)
+	if moment.Reached(now.Uptime, e.refreshAt) {
+		e.storeRepeatTimes(now, e.plan.Window/24)
 	}
 	e.expire(now)
 }
 
 // Shutdown adds to Ready what is worth storing before the process ends.
-func (e *Engine) Shutdown(now Time) { e.storeRepeatTimes(now, 0) }
+func (e *Engine) Shutdown(now Time) {
+	e.storeRepeatTimes(now, 0)
+	e.events.Stop(now)
+}
 
 // Flush announces every unfinished warning at once, as at the end of a log.
-func (e *Engine) Flush(now Time) {
-	for _, d := range e.drafts.due(endOfTime) {
-		e.stopWaiting(now, d)
-	}
-}
+func (e *Engine) Flush(now Time) { e.finishWarnings(now, moment.EndOfTime) }
 
 func (e *Engine) nextID() ID {
 	e.lastID++

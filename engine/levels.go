@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"cbd/engine/internal/warning"
 	"cbd/pdu"
 )
 
@@ -46,6 +47,23 @@ func (l Level) tone() Tone {
 	default:
 		return ToneNormal
 	}
+}
+
+// isTest reports whether warnings of this level need no action.
+func (l Level) isTest() bool { return l == Test || l == Exercise }
+
+// tones is in order of warning.Loudness.
+var tones = [...]Tone{ToneNone, ToneNormal, ToneWarning, ToneEmergency}
+
+func (t Tone) loudness() warning.Loudness { return warning.Loudness(max(0, slices.Index(tones[:], t))) }
+
+// gradeOf gives a level the louder of its own tone and raised. A test is never raised.
+func gradeOf(level Level, raised Tone) warning.Grade {
+	grade := warning.Grade{Level: warning.Level(level), Loudness: level.tone().loudness(), Test: level.isTest()}
+	if !grade.Test {
+		grade.Loudness = max(grade.Loudness, raised.loudness())
+	}
+	return grade
 }
 
 // A Country is an ISO 3166-1 code in upper case, or empty where it is not known.

@@ -125,6 +125,7 @@ func repeatedPages(t testing.TB, ordinary int) (*rig, []pdu.Page) {
 		pages = append(pages, pagesOf(nth(pdu.Channel(1+n/3072), n), "text")...)
 	}
 	r.send(pages...)
+	r.send(pages...) // The first repeat of a warning is announced with WarningHeard.
 	r.ready()
 	return r, pages
 }

@@ -89,6 +89,8 @@ type Summary struct {
 	Store    Store
 	Read     bool
 	Size     Pages
+	// LastHeard is when a warning was last on the air, and 0 for other messages.
+	LastHeard UnixMicro
 }
 
 // A Body is the rest of a message. It is never changed once it is handed out.
@@ -115,8 +117,6 @@ type Message struct {
 	*Body
 	// Label is the channel's present label. If it is empty, Title stands in.
 	Label string
-	// LastHeard is when a warning was last on the air, and 0 for other messages.
-	LastHeard UnixMicro
 
 	hideLinks bool
 }
@@ -134,7 +134,7 @@ func (m *Message) Links(urls []string) []Link {
 func (e *Engine) present(summary Summary, body *Body) Message {
 	m := Message{Summary: summary, Body: body}
 	if m.Kind == KindWarning {
-		m.hideLinks, m.LastHeard = e.config.HideWarningLinks, m.Received.Wall
+		m.hideLinks = e.config.HideWarningLinks
 	} else {
 		m.Label = e.channels[m.Channel].Label
 	}

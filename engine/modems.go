@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 
+	"cbd/engine/internal/place"
+	"cbd/engine/internal/warning"
 	"cbd/pdu"
 )
 
@@ -45,6 +47,7 @@ type receiver struct {
 	cell    pdu.Cell
 	roaming Roaming
 	card    Card
+	plan    *plan
 
 	// ordinary holds the channels on which ordinary messages are received.
 	ordinary pdu.Channels
@@ -66,13 +69,22 @@ func (r *receiver) ignoresWarnings() bool {
 	}
 }
 
+func (r *receiver) isVague() bool { return place.Vague(r.cell) }
+
+// heading describes a warning that this modem hears now.
+func (r *receiver) heading(channel pdu.Channel, serial pdu.Serial, grade warning.Grade) warning.Heading {
+	return warning.Heading{
+		Channel: channel, Serial: serial, Modem: warning.Modem(r.name), Place: r.cell, Grade: grade, Window: r.plan.Window,
+	}
+}
+
 // receiver returns a modem's state, making it on first mention.
 func (e *Engine) receiver(name ModemName) *receiver {
 	r := e.modems[name]
 	if r == nil {
 		r = &receiver{name: name}
 		e.modems[name] = r
-		e.reselect()
+		e.replan()
 	}
 	return r
 }
@@ -102,11 +114,11 @@ func (e *Engine) RemoveModem(name ModemName) {
 // unchanged, unless the rest shows that the modem has moved (R7).
 func (e *Engine) Locate(name ModemName, cell pdu.Cell, roaming Roaming) {
 	r := e.receiver(name)
-	if !samePlace(pdu.ScopeCell, r.cell, cell) {
+	if !place.Same(pdu.ScopeCell, r.cell, cell) {
 		e.leaveCell(r)
 	}
 	before := *r
-	r.cell, r.roaming = sharpen(cell, r.cell), roaming
+	r.cell, r.roaming = place.Sharpen(cell, r.cell), roaming
 	if r.unplaced {
 		e.placeWhatWasHeard(r)
 	}
@@ -118,17 +130,18 @@ func (e *Engine) Locate(name ModemName, cell pdu.Cell, roaming Roaming) {
 // placeWhatWasHeard pins what arrived in an unknown place to the first place that
 // becomes known. Otherwise it would count as heard everywhere.
 func (e *Engine) placeWhatWasHeard(r *receiver) {
-	for a := range e.assemblies.all() {
+	for a := range e.assemblies.All() {
 		if a.modem == r.name {
-			a.place = sharpen(a.place, r.cell)
+			a.place = place.Sharpen(a.place, r.cell)
 		}
 	}
-	for m := range e.headers.all() {
+	for m := range e.headers.All() {
 		if m.Modem == r.name {
 			e.sharpenMemory(m, r.cell)
 		}
 	}
-	r.unplaced = vague(r.cell)
+	e.assembly.Locate(warning.Modem(r.name), r.cell)
+	r.unplaced = r.isVague()
 }
 
 // SetCard says what a modem's card now holds.

@@ -3,13 +3,14 @@ package engine
 import (
 	"slices"
 
+	"cbd/engine/internal/warning"
 	"cbd/pdu"
 )
 
 // hearOrdinary takes a page that has passed the filters and is no warning.
 func (e *Engine) hearOrdinary(now Time, r *receiver, p *pdu.Page) {
 	class2 := p.Coding.Class() == pdu.Class2
-	if p.Serial.Scope() == pdu.ScopeCellImmediate && !class2 {
+	if isImmediate(p.Channel, p.Serial) && !class2 {
 		e.hearImmediate(now, r, p)
 		return
 	}
@@ -33,7 +34,7 @@ func (e *Engine) hearOrdinaryText(now Time, r *receiver, a arrival) {
 	heard := Heard{
 		Channel: a.channel,
 		Serial:  pdu.NewSerial(pdu.ScopeNetwork, a.serial.Code(), a.serial.Update()),
-		Text:    digestOf(a.content),
+		Text:    warning.DigestOf(a.content),
 	}
 	if former, known := e.recallHeader(now, r, &heard); !known {
 		e.deliver(now, r, a, heard, former)
@@ -94,7 +95,7 @@ func (e *Engine) Undelivered(d Download) {
 		return
 	}
 	heard := downloadRecord(r, &d.Page)
-	for _, m := range slices.Clone(e.headers.get(heard.headerKey())) {
+	for _, m := range slices.Clone(e.headers.Get(heard.headerKey())) {
 		if m.Serial == heard.Serial {
 			e.forgetHeader(m)
 		}

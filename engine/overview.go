@@ -21,10 +21,13 @@ type LevelState struct {
 
 // Overview returns the settings as they now apply.
 func (e *Engine) Overview() Overview {
-	o := Overview{Settings: e.settings, Country: e.plan.country}
-	channels := e.plan.byLevel()
+	o := Overview{Settings: e.settings, Country: e.plan.basis.country}
+	channels := make(map[Level]pdu.Channels)
+	for _, w := range e.plan.entries() {
+		channels[w.Level] = channels[w.Level].Union(w.Channels)
+	}
 	for _, level := range levels {
-		o.Levels = append(o.Levels, LevelState{level, e.levelOn(level), e.levelLocked(level), channels[level]})
+		o.Levels = append(o.Levels, LevelState{level, e.levelOn(e.plan, level), e.plan.isLocked(level), channels[level]})
 	}
 	for r := range e.receivers() {
 		if r.ignoresWarnings() {

@@ -94,8 +94,8 @@ func TestW4AnySequenceOfTextsUnderOneSerial(t *testing.T) {
 		for range 12 {
 			parts := rapid.SliceOfN(rapid.SampledFrom([]string{"a", "b", "c"}), total, total).Draw(t, "text")
 			pages := pagesOf(header(4370, 1), parts...)
-			// Known pages alone, out of order, look like two old texts with pages lost.
-			if slices.ContainsFunc(pages, func(p pdu.Page) bool { return !slices.Contains(heard, p) }) {
+			// A known page counts for a new text only in order (W11).
+			if !slices.ContainsFunc(pages, func(p pdu.Page) bool { return slices.Contains(heard, p) }) {
 				pages = rapid.Permutation(pages).Draw(t, "order")
 			}
 			heard = append(heard, pages...)

@@ -64,12 +64,14 @@ type Changes struct {
 	Indexes     map[IndexKey]*string
 	Heard       map[RecordID]*Heard
 	Waiting     map[RecordID]*Waiting
+	// LastHeard changes that field of messages that are already stored.
+	LastHeard map[ID]UnixMicro
 }
 
 // Empty reports whether there is nothing to store.
 func (c *Changes) Empty() bool {
 	return c.LastID == 0 && c.Settings == nil && c.Whereabouts == nil &&
-		len(c.Messages)+len(c.Channels)+len(c.Terminals)+len(c.Indexes)+len(c.Heard)+len(c.Waiting) == 0
+		len(c.Messages)+len(c.Channels)+len(c.Terminals)+len(c.Indexes)+len(c.Heard)+len(c.Waiting)+len(c.LastHeard) == 0
 }
 
 // Merge adds later changes to c. It takes over later's maps.
@@ -85,6 +87,10 @@ func (c *Changes) Merge(later Changes) {
 	if later.Whereabouts != nil {
 		c.Whereabouts = later.Whereabouts
 	}
+	for id := range later.Messages {
+		delete(c.LastHeard, id)
+	}
+	merge(&c.LastHeard, later.LastHeard)
 	merge(&c.Messages, later.Messages)
 	merge(&c.Channels, later.Channels)
 	merge(&c.Terminals, later.Terminals)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"cbd/engine/internal/lru"
+	"cbd/engine/internal/place"
 	"cbd/pdu"
 )
 
@@ -22,9 +24,9 @@ type assemblyKey struct {
 	total   uint8
 }
 
-// An assembly is the pages so far of an ordinary message in one place.
-type assembly struct {
-	lruLink
+// A halfBuilt is the pages so far of an ordinary message in one place.
+type halfBuilt struct {
+	lru.Link
 	modem ModemName
 	place pdu.Cell
 	last  Uptime
@@ -49,33 +51,33 @@ func (e *Engine) assemble(now Time, r *receiver, p *pdu.Page) []pdu.Page {
 	if a.pages = slices.Insert(a.pages, i, *p); len(a.pages) < int(p.Total) {
 		return nil
 	}
-	e.assemblies.remove(a)
+	e.assemblies.Remove(a)
 	return a.pages
 }
 
-func (e *Engine) assemblyFor(now Time, r *receiver, p *pdu.Page) *assembly {
-	for e.assemblies.len() > 0 && now.Uptime-e.assemblies.oldest().last > Uptime(assemblyLife) {
+func (e *Engine) assemblyFor(now Time, r *receiver, p *pdu.Page) *halfBuilt {
+	for e.assemblies.Len() > 0 && now.Uptime-e.assemblies.Oldest().last > Uptime(assemblyLife) {
 		e.dropOldestAssembly()
 	}
 	key := assemblyKey{r.name, p.Channel, p.Serial, p.Total}
-	peers := e.assemblies.get(key)
+	peers := e.assemblies.Get(key)
 	for _, a := range peers {
-		if samePlace(p.Serial.Scope(), a.place, r.cell) {
+		if place.Same(p.Serial.Scope(), a.place, r.cell) {
 			a.last = now.Uptime
-			e.assemblies.touch(a, peers)
+			e.assemblies.Touch(a, peers)
 			return a
 		}
 	}
-	if e.assemblies.len() >= maxAssemblies {
+	if e.assemblies.Len() >= maxAssemblies {
 		e.dropOldestAssembly()
 	}
-	a := &assembly{modem: r.name, place: r.cell, last: now.Uptime}
-	e.assemblies.add(key, a)
-	r.unplaced = r.unplaced || vague(r.cell)
+	a := &halfBuilt{modem: r.name, place: r.cell, last: now.Uptime}
+	e.assemblies.Add(key, a)
+	r.unplaced = r.unplaced || r.isVague()
 	return a
 }
 
 func (e *Engine) dropOldestAssembly() {
-	e.assemblies.remove(e.assemblies.oldest())
+	e.assemblies.Remove(e.assemblies.Oldest())
 	e.counters.Dropped++
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"unicode/utf8"
 
+	"cbd/engine/internal/warning"
 	"cbd/pdu"
 )
 
@@ -13,48 +14,63 @@ func (e *Engine) Page(now Time, modem ModemName, p *pdu.Page) {
 	e.counters.Pages++
 	r := e.receiver(modem)
 	if e.config.Inspect {
-		e.hearWarning(now, r, p, e.inspectedLevel(p))
+		e.hearWarning(now, r, p, gradeOfPage(r.plan.find(p.Header), p))
 		return
 	}
-	level, warning := e.warningLevel(r, p.Header, p.Language)
-	if warning {
-		e.hearWarning(now, r, p, primaryLevel(p, level))
+	grade, isWarning := e.warningGrade(r, p)
+	if isWarning {
+		e.hearWarning(now, r, p, grade)
 	}
 	forCard := r.card.Download.Contains(p.Channel)
 	if forCard {
 		e.download(now, r, p)
 	}
-	ordinary := !warning && !forCard && !p.Primary && r.ordinary.Contains(p.Channel)
+	ordinary := !isWarning && !forCard && !p.Primary && r.ordinary.Contains(p.Channel)
 	class3 := ordinary && p.Coding.Class() == pdu.Class3
 	forTerminals := e.passToTerminals(r, p, class3)
 
 	switch {
 	case p.Channel == pdu.TriggerChannel:
-		e.hearTrigger(now, p)
+		e.fence.Trigger(now, p)
+		e.passOnWarnings(now)
 	case ordinary && !class3 && e.speaks(p.Language()):
 		e.hearOrdinary(now, r, p)
-	case !warning && !forCard && !forTerminals:
+	case !isWarning && !forCard && !forTerminals:
 		e.counters.Filtered++
 	}
 }
 
-// warningLevel reports whether a page is a warning that is to be received, and
-// its level. Only pages on additional-language channels are asked their language
-// (W8).
-func (e *Engine) warningLevel(r *receiver, h pdu.Header, language func() pdu.Language) (Level, bool) {
-	w := e.plan.find(h)
-	if w == nil || !e.levelOn(w.Level) || r.ignoresWarnings() || w.Additional && !e.speaks(language()) {
-		return "", false
+// warningGrade reports whether a page is a warning that is to be received, and its grade.
+func (e *Engine) warningGrade(r *receiver, p *pdu.Page) (warning.Grade, bool) {
+	w := r.plan.find(p.Header)
+	if !e.wantsWarning(r, w, p.Language) {
+		return warning.Grade{}, false
 	}
-	return w.Level, true
+	grade := gradeOfPage(w, p)
+	return grade, Level(grade.Level) == w.Level || e.levelOn(r.plan, Level(grade.Level))
 }
 
-// inspectedLevel returns a page's level, on or off, or "" if it is no warning.
-func (e *Engine) inspectedLevel(p *pdu.Page) Level {
-	if w := e.plan.find(p.Header); w != nil {
-		return primaryLevel(p, w.Level)
+// wantsWarning reports whether a modem receives the channels of w, which may be nil.
+// Only on an additional-language channel that is not locked does language count (W8).
+func (e *Engine) wantsWarning(r *receiver, w *WarningChannels, language func() pdu.Language) bool {
+	if w == nil || !e.receives(r.plan, w) || r.ignoresWarnings() {
+		return false
 	}
-	return ""
+	return !w.Additional || w.Locked || r.plan.isLocked(w.Level) || e.speaks(language())
+}
+
+// gradeOfPage returns the grade that w gives a page, or none if w is nil. A primary
+// notification that calls itself a test is one, on whichever channel.
+func gradeOfPage(w *WarningChannels, p *pdu.Page) warning.Grade {
+	if w == nil {
+		return warning.Grade{}
+	}
+	if p.Primary {
+		if etws, _ := p.ETWS(); etws.Type == pdu.ETWSTest {
+			return gradeOf(Test, "")
+		}
+	}
+	return gradeOf(w.Level, w.Tone)
 }
 
 // Text is a whole message from a source that gives no pages, scope or coding.
@@ -69,33 +85,18 @@ type Text struct {
 func (e *Engine) Text(now Time, modem ModemName, t Text) {
 	e.counters.Pages++
 	r := e.receiver(modem)
-	a := arrival{
-		channel: t.Channel, serial: t.Serial, modem: modem, network: r.cell.Network,
-		content: pdu.Content{Text: pdu.Clean(t.Text), Language: t.Language},
-	}
-	level, warning := e.textLevel(r, t)
-	switch {
-	case warning:
-		a.level = level
-		e.conclude(now, a, nil)
+	content := pdu.Content{Text: pdu.Clean(t.Text), Language: t.Language}
+	switch w := r.plan.findByChannel(t.Channel); {
+	case e.wantsWarning(r, w, func() pdu.Language { return t.Language }):
+		text := warning.Text{Heading: r.heading(t.Channel, t.Serial, gradeOf(w.Level, w.Tone)), Heard: now}
+		text.TextOnly = true
+		e.takeWarning(now, e.newDecodedWarning(text, content), false)
+		e.passOnWarnings(now)
 	case r.ordinary.Contains(t.Channel) && !r.card.Download.Contains(t.Channel) && e.speaks(t.Language):
-		e.hearOrdinaryText(now, r, a)
+		e.hearOrdinaryText(now, r, arrival{channel: t.Channel, serial: t.Serial, modem: modem, network: r.cell.Network, content: content})
 	default:
 		e.counters.Filtered++
 	}
-}
-
-// textLevel is warningLevel where the coding is not known. In doubt, an entry
-// that is narrowed to some codings fits.
-func (e *Engine) textLevel(r *receiver, t Text) (Level, bool) {
-	h := pdu.Header{Channel: t.Channel}
-	for _, w := range e.plan.Channels {
-		if w.Channels.Contains(t.Channel) && len(w.Codings) > 0 {
-			h.Coding = w.Codings[0]
-			break
-		}
-	}
-	return e.warningLevel(r, h, func() pdu.Language { return t.Language })
 }
 
 // An arrival is a decoded message on which nothing has been decided yet.
@@ -103,6 +104,7 @@ type arrival struct {
 	channel pdu.Channel
 	serial  pdu.Serial
 	level   Level // of a warning
+	tone    Tone  // of a warning
 	modem   ModemName
 	network pdu.Network
 	content pdu.Content
@@ -129,7 +131,7 @@ func (a *arrival) size() Pages {
 // message makes the message that a would be, with no id yet.
 func (e *Engine) message(now Time, a arrival) Message {
 	t := e.treat(a)
-	title := e.plan.Titles[a.level]
+	title := e.planOf(a.modem).Titles[a.level]
 	if a.level == "" {
 		setting, _ := e.channelSetting(a.channel, nil)
 		title = setting.Label
@@ -151,6 +153,7 @@ func (e *Engine) announce(m *Message) {
 	e.counters.Messages++
 	if m.Kind == KindWarning {
 		e.counters.Warnings++
+		m.LastHeard = m.Received.Wall
 	}
 	if m.Store != StoreNone && !e.config.Inspect {
 		e.store(m)

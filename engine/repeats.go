@@ -1,6 +1,10 @@
 package engine
 
-import "cbd/pdu"
+import (
+	"cbd/engine/internal/moment"
+	"cbd/engine/internal/place"
+	"cbd/pdu"
+)
 
 // A headerKey is what an ordinary message shares with its updates, and with its
 // namesakes in other places (R1, R4).
@@ -22,10 +26,10 @@ func seriesOf(s pdu.Serial) pdu.Serial { return pdu.NewSerial(s.Scope(), s.Code(
 // known if it is a repeat (R2) or older than what was heard (R3). Otherwise
 // former, unless nil, is what it updates.
 func (e *Engine) recallHeader(now Time, r *receiver, heard *Heard) (former *memory, known bool) {
-	peers := e.headers.get(heard.headerKey())
+	peers := e.headers.Get(heard.headerKey())
 	older := false
 	for _, m := range peers {
-		if age, _ := now.since(m.Last); age >= memoryLife || !samePlace(heard.Serial.Scope(), m.Place, r.cell) {
+		if age, _ := moment.Age(now, m.Last); age >= memoryLife || !place.Same(heard.Serial.Scope(), m.Place, r.cell) {
 			continue
 		}
 		switch {
@@ -33,13 +37,15 @@ func (e *Engine) recallHeader(now Time, r *receiver, heard *Heard) (former *memo
 			if former == nil {
 				former = m
 			}
-		case m.Text != heard.Text:
 		case m.Serial != heard.Serial:
-			older = true
+			// Where the source hides the scope, other words in another cell may be
+			// another message.
+			older = older || m.Text == heard.Text || place.Same(pdu.ScopeCell, m.Place, r.cell)
+		case m.Text != heard.Text:
 		default:
 			e.counters.Repeats++
 			e.heardAgain(now, m)
-			e.headers.touch(m, peers)
+			e.headers.Touch(m, peers)
 			e.sharpenMemory(m, r.cell)
 			return nil, true
 		}
@@ -57,26 +63,26 @@ func (e *Engine) rememberHeader(now Time, r *receiver, heard Heard, former *memo
 		e.forgetHeader(former)
 	}
 	heard.ID, heard.Modem, heard.Place, heard.Last = e.nextRecordID(), r.name, r.cell, now
-	e.storeMemory(remember(e, now, &e.headers, maxHeaders, heard.headerKey(), heard))
-	r.unplaced = r.unplaced || vague(r.cell)
+	e.storeMemory(e.remember(now, heard))
+	r.unplaced = r.unplaced || r.isVague()
 }
 
 func (e *Engine) forgetHeader(m *memory) {
-	e.headers.remove(m)
+	e.headers.Remove(m)
 	put(&e.ready.Write.Heard, m.ID, nil)
 }
 
 // sharpenMemory fills in a place that was not known when m was first heard.
 func (e *Engine) sharpenMemory(m *memory, cell pdu.Cell) {
-	if !vague(m.Place) {
+	if !place.Vague(m.Place) {
 		return
 	}
-	place := sharpen(m.Place, cell)
-	if m.Serial.Scope() == pdu.ScopeNetwork && place.Network == "" {
-		place.Network = cell.Network // whichever cell it is
+	sharper := place.Sharpen(m.Place, cell)
+	if m.Serial.Scope() == pdu.ScopeNetwork && sharper.Network == "" {
+		sharper.Network = cell.Network // whichever cell it is
 	}
-	if place != m.Place {
-		m.Place = place
+	if sharper != m.Place {
+		m.Place = sharper
 		e.storeMemory(m)
 	}
 }

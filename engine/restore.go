@@ -46,13 +46,14 @@ func (e *Engine) Restore(now Time, s Snapshot) {
 	}
 	e.replan()
 	e.stores.restore(s.Messages)
-	e.restoreHeard(now, s.Heard)
+	for _, h := range s.Heard {
+		e.lastRecord = max(e.lastRecord, h.ID)
+	}
 	for _, w := range s.Waiting {
 		e.lastRecord = max(e.lastRecord, w.ID)
 	}
-	for _, w := range s.Waiting {
-		e.restoreDraft(now, w)
-	}
+	e.restoreHeard(now, s.Heard)
+	e.restoreWaiting(now, s.Waiting)
 	e.Tick(now)
 }
 
@@ -71,14 +72,12 @@ func (e *Engine) Restock(lost ID) {
 	for key, text := range e.indexes {
 		put(&e.ready.Write.Indexes, key, &text)
 	}
-	for m := range e.memories() {
+	for m := range e.headers.All() {
 		e.storeMemory(m)
 	}
-	for d := range e.drafts.all() {
-		if d.id != 0 {
-			e.enter(d.last, d, d.phase, d.due)
-		}
-	}
+	e.assembly.StoreAll()
+	e.events.StoreAll()
+	e.fence.StoreAll()
 }
 
 func (e *Engine) restoreSettings(s Snapshot) {

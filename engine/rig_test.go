@@ -59,6 +59,7 @@ func (r *rig) start() {
 	messages := alive(r.disk.Messages)
 	for _, id := range slices.Sorted(maps.Keys(messages)) {
 		summary := messages[id].Summary
+		summary.LastHeard = max(summary.LastHeard, r.disk.LastHeard[id])
 		s.Messages = append(s.Messages, &summary)
 	}
 	r.Engine = engine.New(r.config)

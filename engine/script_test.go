@@ -118,7 +118,7 @@ func (s *step) report(ready engine.Ready) {
 			s.print("position wanted")
 		case engine.IndexChanged:
 			s.print("index changed")
-		case engine.ChannelsChanged:
+		case engine.ChannelsChanged, engine.WarningHeard:
 		}
 	}
 	for _, d := range ready.Downloads {
@@ -133,7 +133,7 @@ func describe(m engine.Message) string {
 		word string
 	}{
 		{m.Level != "", string(m.Level)}, {m.Partial, "partial"}, {m.Replaces != 0, fmt.Sprint("replaces ", m.Replaces)},
-		{m.Read, "read"}, {m.Store == engine.StoreSaved, "saved"},
+		{m.Tone == engine.ToneNone && m.Level != "", "silent"}, {m.Drill, "drill"}, {m.Read, "read"}, {m.Store == engine.StoreSaved, "saved"},
 	} {
 		if flag.set {
 			text += " " + flag.word

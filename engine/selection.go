@@ -1,8 +1,11 @@
 package engine
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 
+	"cbd/engine/internal/warning"
 	"cbd/pdu"
 )
 
@@ -17,7 +20,7 @@ func (e *Engine) Selection(name ModemName) []pdu.Channels {
 	r := e.receiver(name)
 	var wanted []pdu.Channels
 	if !r.ignoresWarnings() {
-		wanted = e.warningSelection()
+		wanted = e.warningSelection(r.plan)
 	}
 	if !r.card.NoDownload {
 		wanted = append(wanted, r.card.Download)
@@ -35,16 +38,57 @@ func (e *Engine) Selection(name ModemName) []pdu.Channels {
 	return groups
 }
 
-func (e *Engine) warningSelection() []pdu.Channels {
-	channels := e.plan.byLevel()
-	var main, whole []pdu.Channels
-	for _, level := range levels {
-		if e.levelOn(level) {
-			main = append(main, channels[level].Without(spareChannels))
-			whole = append(whole, channels[level])
+// wideRange is the length from which a range is an operator's block of channels, which
+// would crowd all else out of a list of single channels.
+const wideRange = 16
+
+// warningSelection returns the warning channels that are on, in groups of falling
+// importance, so that a short list keeps the loud ones (W3).
+func (e *Engine) warningSelection(p *plan) []pdu.Channels {
+	byImportance := make(map[importance]pdu.Channels)
+	var all pdu.Channels
+	for _, w := range p.entries() {
+		if !e.receives(p, &w) {
+			continue
+		}
+		all = all.Union(w.Channels)
+		for _, r := range w.Channels.Without(spareChannels) {
+			i := importance{gradeOf(w.Level, w.Tone).Loudness, r.Last-r.First >= wideRange, w.Additional && w.Level != Presidential, w.Level}
+			byImportance[i] = byImportance[i].Union(pdu.Channels{r})
 		}
 	}
-	return slices.Concat(main, []pdu.Channels{pdu.ChannelsOf(pdu.TriggerChannel)}, whole)
+	var groups []pdu.Channels
+	for _, i := range slices.SortedFunc(maps.Keys(byImportance), importance.compare) {
+		groups = append(groups, byImportance[i])
+	}
+	return append(groups, pdu.ChannelsOf(pdu.TriggerChannel), all)
+}
+
+// An importance orders warning channels.
+type importance struct {
+	loudness         warning.Loudness
+	wide, additional bool
+	level            Level
+}
+
+// compare puts the louder first. Of equally loud channels, single ones come before wide
+// ranges, the main language before others, and then the graver level. ETWS comes last of
+// the levels, since few countries use it.
+func (a importance) compare(b importance) int {
+	return cmp.Or(
+		cmp.Compare(b.loudness, a.loudness), falseFirst(a.wide, b.wide), falseFirst(a.additional, b.additional),
+		falseFirst(a.level == ETWS, b.level == ETWS), cmp.Compare(a.level.rank(), b.level.rank()))
+}
+
+func falseFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case b:
+		return -1
+	default:
+		return 1
+	}
 }
 
 // reselect works out each modem's ordinary channels after any change to what

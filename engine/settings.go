@@ -127,24 +127,9 @@ func (e *Engine) chooseLevels(on []Level) (map[Level]bool, error) {
 	}
 	chosen := maps.Clone(e.settings.Levels)
 	for _, level := range levels {
-		if wanted := slices.Contains(on, level); wanted != e.levelOn(level) && !e.levelLocked(level) {
+		if wanted := slices.Contains(on, level); wanted != e.levelOn(e.plan, level) && !e.plan.isLocked(level) {
 			put(&chosen, level, wanted)
 		}
 	}
 	return chosen, nil
-}
-
-func (e *Engine) levelLocked(l Level) bool {
-	return l == Presidential || slices.Contains(e.plan.Locked, l)
-}
-
-// levelOn implements W1.
-func (e *Engine) levelOn(l Level) bool {
-	if e.levelLocked(l) {
-		return true
-	}
-	if on, chosen := e.settings.Levels[l]; chosen {
-		return on
-	}
-	return slices.Contains(e.plan.On, l)
 }

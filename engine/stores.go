@@ -3,6 +3,8 @@ package engine
 import (
 	"cmp"
 	"slices"
+
+	"cbd/engine/internal/moment"
 )
 
 // maxWarnings is how many warnings are kept before the oldest goes (M4).
@@ -113,7 +115,7 @@ func (e *Engine) store(m *Message) {
 	e.stores.insert(&summary)
 	put(&e.ready.Write.Messages, m.ID, &stored)
 	if e.mayExpire(&summary) {
-		e.stores.expireAt = earlier(e.stores.expireAt, m.Received.after(e.config.MaxAge))
+		e.stores.expireAt = moment.Earlier(e.stores.expireAt, moment.After(m.Received, e.config.MaxAge))
 	}
 }
 
@@ -125,7 +127,7 @@ func (e *Engine) dropOldestWarning() {
 		if m.Kind != KindWarning || m.Store != StoreInbox {
 			continue
 		}
-		if m.Level == Test || m.Level == Exercise {
+		if m.Level.isTest() {
 			oldest = m
 			break
 		}
@@ -174,10 +176,10 @@ func (e *Engine) expire(now Time) {
 		if !e.mayExpire(m) {
 			continue
 		}
-		if age, _ := now.since(m.Received); age >= e.config.MaxAge {
+		if age, _ := moment.Age(now, m.Received); age >= e.config.MaxAge {
 			e.remove(m, Expired)
 		} else {
-			e.stores.expireAt = earlier(e.stores.expireAt, now.after(e.config.MaxAge-age))
+			e.stores.expireAt = moment.Earlier(e.stores.expireAt, moment.After(now, e.config.MaxAge-age))
 		}
 	}
 }

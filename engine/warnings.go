@@ -1,174 +1,176 @@
 package engine
 
 import (
-	"cmp"
-	"slices"
-	"time"
-
+	"cbd/engine/internal/moment"
+	"cbd/engine/internal/recognition"
+	"cbd/engine/internal/warning"
 	"cbd/pdu"
 )
 
-// settleTime is how long to wait for a page that is probably on its way: more
-// than the 1.883 s between pages on GSM.
-const settleTime = 3 * time.Second
+// This file joins the steps of a warning's way. Package assembly makes a text of its
+// pages, recognition says whether that is a new event, and geo holds it back if it
+// applies elsewhere.
 
 // hearWarning takes a page of a warning.
-//
-// Networks reuse serials, so the header cannot tell a repeat (W4): every page is
-// compared with what is known. The pages of one transmission are gathered even
-// while they all match, because the next one may differ, and the modem may never
-// deliver the first ones again.
-func (e *Engine) hearWarning(now Time, r *receiver, p *pdu.Page, level Level) {
-	if level != "" && !e.config.Inspect && !e.levelOn(level) {
-		e.counters.Filtered++
+func (e *Engine) hearWarning(now Time, r *receiver, p *pdu.Page, grade warning.Grade) {
+	// A page must not join a draft whose deadline has passed while the device slept.
+	if !e.config.Inspect && moment.Reached(now.Uptime, e.assembly.Deadline()) {
+		e.finishWarnings(now, now.Uptime)
+	}
+	heading := r.heading(p.Channel, p.Serial, grade)
+	e.assembly.Hear(now, &heading, p)
+	r.unplaced = r.unplaced || r.isVague()
+	e.passOnWarnings(now)
+}
+
+// finishWarnings ends every wait that is over by the given time.
+func (e *Engine) finishWarnings(now Time, by Uptime) {
+	e.fence.Tick(by)
+	e.assembly.Tick(now, by)
+	e.passOnWarnings(now)
+}
+
+// passOnWarnings takes what the steps have let go of, and announces what is new.
+func (e *Engine) passOnWarnings(now Time) {
+	for {
+		if text, released := e.fence.Next(); released {
+			e.takeWarning(now, e.decodeWarning(text), false)
+		} else if text, settled := e.assembly.Next(); settled {
+			e.takeWarning(now, e.decodeWarning(text), true)
+		} else {
+			break
+		}
+	}
+	if e.fence.WantsPosition() {
+		e.notify(Notice{Kind: PositionWanted})
+	}
+}
+
+// A decodedWarning is a warning's text in each of the forms that the steps need.
+type decodedWarning struct {
+	arrival
+	assembled warning.Text
+	judged    recognition.Text
+}
+
+func (e *Engine) decodeWarning(t warning.Text) *decodedWarning {
+	return e.newDecodedWarning(t, pdu.Decode(t.Pages))
+}
+
+func (e *Engine) newDecodedWarning(t warning.Text, content pdu.Content) *decodedWarning {
+	w := &decodedWarning{assembled: t, arrival: arrival{
+		channel: t.Channel, serial: t.Serial, level: Level(t.Level), tone: tones[t.Loudness],
+		modem: ModemName(t.Modem), network: t.Place.Network, content: content, pages: t.Pages,
+	}}
+	w.content = wording(w.arrival, e.planOf(w.modem).Titles[w.level])
+	w.judged = recognition.Text{
+		Heading: t.Heading, Digest: warning.DigestOf(w.content), Pages: t.Digests, Words: w.content.Text,
+		WordsFromChannel: isEPWS(t.Channel), Last: t.Heard,
+	}
+	if len(t.Pages) > 0 && t.Pages[0].Primary {
+		w.judged.Primary, w.judged.Digest = true, t.Digests[0]
+	}
+	return w
+}
+
+// takeWarning acts on recognition's verdict on a text.
+func (e *Engine) takeWarning(now Time, w *decodedWarning, mayHold bool) {
+	if e.wasSwitchedOff(&w.assembled) {
 		return
 	}
-	d := e.draftFor(now, r.name, p.Header)
-	e.dropStale(now, d)
-	s := &d.slots[p.Number-1]
-	digest := s.digest
-	if s.page != *p {
-		digest = pageDigest(p)
+	verdict := e.events.Judge(now, &w.judged)
+	isNews := verdict.Kind == recognition.New && !w.empty()
+	if isNews && !e.config.Inspect && e.endPredecessors(now, &w.judged.Heading) {
+		verdict = e.events.Judge(now, &w.judged)
+		isNews = verdict.Kind == recognition.New
 	}
+	var announced ID
 	switch {
-	case s.claim == certain && digest == s.digest:
-		e.hearAgain(now, d, p)
+	case isNews && mayHold && !e.config.Inspect && e.fence.Hold(now, w.assembled):
 		return
-	case s.claim == certain:
-		e.restart(now, d, p.Number)
-	case d.phase == repeating && s.claim != vacant && digest != s.digest:
-		replaced := s.order // and all before it were of the transmission before
-		d.vacate(func(s *slot) bool { return s.order < replaced })
-	}
-	d.level, d.network = level, cmp.Or(r.cell.Network, d.network)
-	s.digest, s.claim = digest, certain
-	d.put(now, p)
-	if d.phase != repeating || !e.repeats(now, d, p.Number) {
-		e.build(now, d)
-	}
-}
-
-// restart gives up an unfinished warning because the page with the given number
-// belongs to another text. The pages just before it belong to that text too.
-func (e *Engine) restart(now Time, d *draft, number uint8) {
-	before := slices.Clone(d.slots)
-	e.abandon(now, d)
-	for i, s := range before[:number-1] {
-		if s.claim != vacant && s.order > before[number-1].order && s.recent(now) {
-			d.slots[i].claim = borrowed
-		}
-	}
-}
-
-// dropStale lets go of pages that are too old to go with the next one.
-func (e *Engine) dropStale(now Time, d *draft) {
-	switch d.phase {
-	case repeating:
-		d.vacate(func(s *slot) bool { return !s.recent(now) })
-	case Shown:
-		if e.coveringText(now, d, certain) == nil {
-			e.reset(d)
-		}
+	case isNews:
+		m := e.message(now, w.arrival)
+		m.Replaces = ID(verdict.Replaces)
+		e.announce(&m)
+		announced = m.ID
+	case verdict.Kind == recognition.Completes:
+		e.completePartials(now, w.arrival, verdict.Partials)
 	default:
+		e.counters.Repeats++
 	}
+	e.warningHeard(now, ID(e.events.Remember(now, &w.judged, verdict, recognition.MessageID(announced))))
 }
 
-// repeats reports whether the pages so far, the given one last, are those of a
-// known warning. If not, it has weighed the earlier ones for a new text.
-func (e *Engine) repeats(now Time, d *draft, number uint8) bool {
-	known := e.coveringText(now, d, borrowed)
-	if known == nil {
-		for i := int(number); i < len(d.slots); i++ {
-			d.slots[i].claim = min(d.slots[i].claim, doubtful)
+// endPredecessors implements W12, and reports whether the update had any. An unfinished
+// one is announced first. A held one never is, and its repeats stay silent.
+func (e *Engine) endPredecessors(now Time, update *warning.Heading) bool {
+	unfinished := e.assembly.EndPredecessors(now, update)
+	for _, text := range unfinished {
+		e.takeWarning(now, e.decodeWarning(text), true)
+	}
+	held := e.fence.EndPredecessors(update)
+	for _, text := range held {
+		e.events.Remember(now, &e.decodeWarning(text).judged, recognition.Verdict{Kind: recognition.New}, 0)
+	}
+	return len(unfinished)+len(held) > 0
+}
+
+// completePartials gives announced warnings more of their text, with no new tone (W6).
+// One that the user has dealt with is put before them again, unless its update has
+// come since. If it has left the inbox, that takes a new message.
+func (e *Engine) completePartials(now Time, a arrival, partials []recognition.Partial) {
+	var shown ID
+	var gone []*recognition.Partial
+	for i := range partials {
+		p := &partials[i]
+		stored := e.stores.find(ID(p.Message))
+		if stored != nil {
+			e.fillIn(now, stored, a, p)
 		}
-		if known = e.coveringText(now, d, borrowed); known == nil {
-			return false
-		}
-	}
-	e.counters.Repeats++
-	e.textHeardAgain(now, known)
-	d.slots[number-1].claim = borrowed
-	if d.complete(borrowed) {
-		e.reset(d)
-	}
-	return true
-}
-
-// hearAgain takes a page that an unfinished warning already has.
-func (e *Engine) hearAgain(now Time, d *draft, p *pdu.Page) {
-	e.counters.Repeats++
-	moved := d.slots[p.Number-1].page.Area != p.Area
-	d.put(now, p)
-	switch d.phase {
-	case Shown:
-		e.textHeardAgain(now, e.coveringText(now, d, certain))
-	case Locating, Outside:
-		e.heldHeardAgain(now, d, p.Area, moved)
-	default:
-	}
-}
-
-// build finishes a warning that has a new page, or waits for the rest (W6).
-func (e *Engine) build(now Time, d *draft) {
-	if d.complete(borrowed) {
-		e.finish(now, d)
-		return
-	}
-	wait := e.config.PartialAfter
-	if d.phase == Shown || d.complete(doubtful) {
-		wait = min(wait, settleTime)
-	}
-	e.enter(now, d, Building, now.after(wait))
-}
-
-// stopWaiting acts on a draft's deadline.
-func (e *Engine) stopWaiting(now Time, d *draft) {
-	switch d.phase {
-	case Building:
-		e.finish(now, d)
-	case Locating:
-		e.release(now, d)
-	default:
-	}
-}
-
-// abandon empties a draft, after announcing whatever it was holding back only to
-// wait for more.
-func (e *Engine) abandon(now Time, d *draft) {
-	if d.phase == Building || d.phase == Locating {
-		d.vacate(func(s *slot) bool { return s.claim == doubtful })
-		e.release(now, d)
-	}
-	e.reset(d)
-}
-
-// finish takes the pages so far for the warning, and holds it back only if it
-// applies elsewhere.
-func (e *Engine) finish(now Time, d *draft) {
-	// A page that is only a guess may complete a text, but not pad a partial one.
-	if !d.complete(doubtful) {
-		d.vacate(func(s *slot) bool { return s.claim == doubtful })
-	}
-	for i := range d.slots {
-		if d.slots[i].claim != vacant {
-			d.slots[i].claim = certain
+		if stored != nil && stored.Store == StoreInbox {
+			shown = stored.ID
+		} else if !p.Ended || e.config.Inspect {
+			gone = append(gone, p)
 		}
 	}
-	if !d.complete(certain) || e.config.Inspect || !e.fence(now, d, e.position.fresh(now)) {
-		e.release(now, d)
+	for _, p := range gone {
+		if shown == 0 {
+			m := e.message(now, a)
+			if m.Replaces = ID(p.Message); !e.config.Inspect {
+				m.Tone = ToneNone
+			}
+			e.announce(&m)
+			shown = m.ID
+		}
+		p.Message, p.Replaces = recognition.MessageID(shown), p.Message
 	}
 }
 
-// release announces the pages so far, unless they are known.
-func (e *Engine) release(now Time, d *draft) {
-	if e.config.Inspect || e.levelOn(d.level) {
-		a := arrivalOf(d.present(borrowed), d.key.modem, d.network)
-		a.level = d.level
-		e.conclude(now, a, d.digests(nil, borrowed))
+func (e *Engine) fillIn(now Time, stored *Summary, a arrival, p *recognition.Partial) {
+	a.level = stored.Level
+	m, summary := e.message(now, a), *stored
+	m.Replaces = ID(p.Replaces)
+	summary.Size, summary.LastHeard = m.Size, now.Wall
+	summary.Read = stored.Read && (p.Ended || stored.Store == StoreSaved)
+	e.change(stored, summary, m.Body)
+}
+
+// knownWarnings is the assembly.Memory of an engine: what has been judged, and what is held.
+type knownWarnings struct{ *Engine }
+
+func (k knownWarnings) Known(now Time, h *warning.Heading, pages warning.Digests) warning.Digests {
+	known := k.events.Known(now, h, pages)
+	if known == nil || !known.Whole() {
+		if held := k.fence.Known(now, h, pages); held != nil {
+			return held
+		}
 	}
-	if d.complete(borrowed) {
-		e.reset(d)
-	} else {
-		e.enter(now, d, Shown, 0)
-	}
+	return known
+}
+
+func (k knownWarnings) HeardAgain(now Time, h *warning.Heading, pages warning.Digests, area string) {
+	k.counters.Repeats++
+	k.fence.HeardAgain(now, h, pages, area)
+	k.warningHeard(now, ID(k.events.HeardAgain(now, h, pages)))
+	k.storeRepeatTimesLater(now)
 }

@@ -1,9 +1,7 @@
 package engine
 
 import (
-	"cmp"
-	"fmt"
-
+	"cbd/internal/visible"
 	"cbd/pdu"
 )
 
@@ -40,24 +38,6 @@ func primaryText(t pdu.ETWSType) string {
 	}
 }
 
-// primaryLevel returns level, unless the page is a primary notification that
-// calls itself a test.
-func primaryLevel(p *pdu.Page, level Level) Level {
-	if p.Primary {
-		if etws, _ := p.ETWS(); etws.Type == pdu.ETWSTest {
-			return Test
-		}
-	}
-	return level
-}
-
-// primaryDigest leaves out the timestamp and signature, which may vary from one
-// repetition to the next.
-func primaryDigest(p *pdu.Page) Digest {
-	etws, _ := p.ETWS()
-	return digestOf(pdu.Content{Text: fmt.Sprintf("\x00%d %t %t", etws.Type, etws.Alert, etws.Popup)})
-}
-
 // wording returns a's content, with words supplied for a warning that has none.
 func wording(a arrival, title string) pdu.Content {
 	content := a.content
@@ -75,7 +55,9 @@ func wording(a arrival, title string) pdu.Content {
 	case isEPWS(a.channel) && (content.Data || blank(content)):
 		return builtIn(epwsTexts[int(a.channel-firstEPWS)%len(epwsTexts)])
 	case content.Data: // in doubt, warn
-		content.Text = cmp.Or(pdu.Salvage(a.pages), title+": the text could not be read.")
+		if content.Text = pdu.Salvage(a.pages); !visible.Visible(content.Text) {
+			content.Text, content.Partial = title+": the text could not be read.", true
+		}
 		content.Data = false
 	}
 	return content

@@ -29,6 +29,8 @@ var (
 // other methods may be called beside it.
 type DB struct {
 	pool *sql.DB
+	// version is the latest, unless the database was opened for reading alone.
+	version schemaVersion
 	// writer is the connection on which Write runs its prepared statements.
 	writer     *sql.Conn
 	statements map[string]*sql.Stmt
@@ -72,6 +74,7 @@ func Open(dir string) (_ *DB, err error) {
 	if err := migrate(db.writer, migrations()); err != nil {
 		return nil, classify(err)
 	}
+	db.version = schemaVersion(len(migrations()))
 	// SQLite takes no locks on this file, so a second descriptor cannot break any.
 	if db.wal, err = os.Open(path + "-wal"); err != nil {
 		return nil, err
@@ -106,10 +109,9 @@ const (
 
 func openReader(path string, how reading) (*DB, error) {
 	db := &DB{pool: connect(path, string(how))}
-	var version schemaVersion
-	err := db.pool.QueryRow("PRAGMA user_version").Scan(&version)
+	err := db.pool.QueryRow("PRAGMA user_version").Scan(&db.version)
 	if err == nil {
-		err = version.check(migrations())
+		err = db.version.check(migrations())
 	}
 	if err != nil {
 		db.Close()

@@ -55,11 +55,11 @@ func everything(t *testing.T) engine.Changes {
 		Messages: map[engine.ID]*engine.Message{7: {
 			Summary: engine.Summary{
 				ID: 7, Kind: engine.KindWarning, Level: engine.Severe, Channel: 65535, Serial: 65535, Received: at,
-				Display: engine.DisplayAlert, Store: engine.StoreSaved, Read: true, Size: 2,
+				Display: engine.DisplayAlert, Store: engine.StoreSaved, Read: true, Size: 2, LastHeard: 8,
 			},
 			Body: &engine.Body{
 				Replaces: 6, Title: "007", Text: "Grüße'\n\"🌊", Language: "de", Partial: true, Modem: "m", Network: "00101",
-				Tone: engine.ToneWarning, Pages: pages,
+				Tone: engine.ToneWarning, Pages: pages, Drill: true,
 			},
 		}},
 		Channels:  map[pdu.Channel]*engine.ChannelSetting{0: {Label: "?", Active: true, Display: engine.DisplayDirect, Chosen: true}},
@@ -68,10 +68,12 @@ func everything(t *testing.T) engine.Changes {
 		Heard: map[engine.RecordID]*engine.Heard{1: {
 			ID: 1, Channel: 2, Serial: 3, Modem: "m", Last: at, Message: 7, Text: -5, Card: "89", Page: 4, Level: engine.Amber,
 			Place: pdu.Cell{Network: "00101", Technology: pdu.NR, Area: 1<<32 - 1, ID: 1<<64 - 1, Located: true},
-			Pages: []engine.Digest{-1, 0, 1},
+			Pages: []engine.Digest{-1, 0, 1}, Tone: engine.ToneEmergency, Words: "a[…]", Replaces: 3, Original: 4,
+			OtherSerial: true, OnAir: 5, Stopped: 6,
 		}},
 		Waiting: map[engine.RecordID]*engine.Waiting{2: {
 			ID: 2, Phase: engine.Outside, Since: at, Level: engine.ETWS, Modem: "m", Network: "00101", Pages: primary,
+			Place: pdu.Cell{Network: "00101", Technology: pdu.GSM, Area: 1, ID: 1<<64 - 1, Located: true}, Tone: engine.ToneWarning,
 		}},
 	}
 }

@@ -12,17 +12,6 @@ import (
 	"cbd/pdu"
 )
 
-// The columns, in the order in which they are written and read.
-const (
-	settingsColumns = "active, languages, tone_enabled, tone_name, tone_volume, levels"
-	channelColumns  = "channel, label, active, display, chosen"
-	summaryColumns  = "id, kind, level, channel, serial, received, uptime, boot, display, store, read, size"
-	bodyColumns     = "replaces, title, text, language, partial, modem, network, tone, pages, area"
-	waitingColumns  = "id, phase, since, uptime, boot, level, modem, network, pages, area"
-	heardColumns    = "id, channel, serial, modem, last_heard, uptime, boot, message, digest, " +
-		"network, technology, area, cell, located, card, page, level, digests"
-)
-
 // Load checks the database and returns all but the bodies of the messages.
 func (db *DB) Load() (engine.Snapshot, error) {
 	s := snapshot{engine.Snapshot{
@@ -38,9 +27,9 @@ func (db *DB) Load() (engine.Snapshot, error) {
 		{"SELECT last_id, serving, home FROM state", s.readState},
 		{"SELECT " + settingsColumns + " FROM settings", s.readSettings},
 		{"SELECT " + channelColumns + " FROM channels", s.readChannel},
-		{"SELECT " + summaryColumns + " FROM messages ORDER BY id", s.readSummary},
-		{"SELECT " + heardColumns + " FROM heard", s.readHeard},
-		{"SELECT " + waitingColumns + " FROM waiting", s.readWaiting},
+		{"SELECT " + summaryColumns + db.version.added(summaryColumns2) + " FROM messages ORDER BY id", s.readSummary},
+		{"SELECT " + heardColumns + db.version.added(heardColumns2) + " FROM heard", s.readHeard},
+		{"SELECT " + waitingColumns + db.version.added(waitingColumns2) + " FROM waiting", s.readWaiting},
 		{"SELECT name, channels FROM terminals", s.readTerminal},
 		{"SELECT network, channel, text FROM indexes", s.readIndex},
 	} {
@@ -59,11 +48,11 @@ func (db *DB) Bodies(ids []engine.ID) (map[engine.ID]*engine.Body, error) {
 		var id engine.ID
 		var b engine.Body
 		var pages, area []byte
-		err := row.Scan(&id, &b.Replaces, &b.Title, &b.Text, &b.Language, &b.Partial, &b.Modem, &b.Network, &b.Tone, &pages, &area)
+		err := row.Scan(&id, &b.Replaces, &b.Title, &b.Text, &b.Language, &b.Partial, &b.Modem, &b.Network, &b.Tone, &pages, &area, &b.Drill)
 		b.Pages = unpackPages(pages, area)
 		bodies[id] = &b
 		return err
-	}, "SELECT id, "+bodyColumns+" FROM messages WHERE id IN (SELECT value FROM json_each(?))", string(list))
+	}, "SELECT id, "+bodyColumns+db.version.added(bodyColumns2)+" FROM messages WHERE id IN (SELECT value FROM json_each(?))", string(list))
 }
 
 // each calls read for every row. A row that it cannot read is damage.
@@ -119,7 +108,7 @@ func (s *snapshot) readChannel(row *sql.Rows) error {
 func (s *snapshot) readSummary(row *sql.Rows) error {
 	var m engine.Summary
 	err := row.Scan(&m.ID, &m.Kind, &m.Level, &m.Channel, &m.Serial, &m.Received.Wall, &m.Received.Uptime,
-		&m.Received.Boot, &m.Display, &m.Store, &m.Read, &m.Size)
+		&m.Received.Boot, &m.Display, &m.Store, &m.Read, &m.Size, &m.LastHeard)
 	share(&m.Kind)
 	share(&m.Level)
 	share(&m.Display)
@@ -134,7 +123,8 @@ func (s *snapshot) readHeard(row *sql.Rows) error {
 	var cell int64
 	var digests []byte
 	err := row.Scan(&h.ID, &h.Channel, &h.Serial, &h.Modem, &h.Last.Wall, &h.Last.Uptime, &h.Last.Boot, &h.Message, &h.Text,
-		&h.Place.Network, &h.Place.Technology, &h.Place.Area, &cell, &h.Place.Located, &h.Card, &h.Page, &h.Level, &digests)
+		&h.Place.Network, &h.Place.Technology, &h.Place.Area, &cell, &h.Place.Located, &h.Card, &h.Page, &h.Level, &digests,
+		&h.Tone, &h.Words, &h.Replaces, &h.Original, &h.OtherSerial, &h.OnAir, &h.Stopped)
 	h.Place.ID, h.Pages = pdu.CellID(cell), unpackDigests(digests)
 	share(&h.Modem)
 	share(&h.Place.Network)
@@ -144,8 +134,11 @@ func (s *snapshot) readHeard(row *sql.Rows) error {
 
 func (s *snapshot) readWaiting(row *sql.Rows) error {
 	var w engine.Waiting
+	var cell int64
 	var pages, area []byte
-	err := row.Scan(&w.ID, &w.Phase, &w.Since.Wall, &w.Since.Uptime, &w.Since.Boot, &w.Level, &w.Modem, &w.Network, &pages, &area)
+	err := row.Scan(&w.ID, &w.Phase, &w.Since.Wall, &w.Since.Uptime, &w.Since.Boot, &w.Level, &w.Modem, &w.Network, &pages, &area,
+		&w.Place.Technology, &w.Place.Area, &cell, &w.Place.Located, &w.Tone)
+	w.Place.Network, w.Place.ID = w.Network, pdu.CellID(cell)
 	w.Pages = unpackPages(pages, area)
 	s.Waiting = append(s.Waiting, w)
 	return err

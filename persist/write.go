@@ -22,6 +22,9 @@ func (db *DB) Write(c engine.Changes) error {
 		for id, m := range c.Messages {
 			tx.writeMessage(id, m)
 		}
+		for id, at := range c.LastHeard {
+			tx.exec("UPDATE messages SET last_heard = max(last_heard, ?) WHERE id = ?", at, id)
+		}
 		for id, heard := range c.Heard {
 			tx.writeHeard(id, heard)
 		}
@@ -108,11 +111,11 @@ func (tx *transaction) writeMessage(id engine.ID, m *engine.Message) {
 		return
 	}
 	pages, area := packPages(m.Pages)
-	tx.exec("REPLACE INTO messages ("+summaryColumns+", "+bodyColumns+
-		") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	tx.exec("REPLACE INTO messages ("+summaryColumns+summaryColumns2+", "+bodyColumns+bodyColumns2+
+		") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 		id, m.Kind, m.Level, m.Channel, m.Serial, m.Received.Wall, m.Received.Uptime, m.Received.Boot,
-		m.Display, m.Store, m.Read, m.Size,
-		m.Replaces, m.Title, m.Text, m.Language, m.Partial, m.Modem, m.Network, m.Tone, pages, area)
+		m.Display, m.Store, m.Read, m.Size, m.LastHeard,
+		m.Replaces, m.Title, m.Text, m.Language, m.Partial, m.Modem, m.Network, m.Tone, pages, area, m.Drill)
 }
 
 func (tx *transaction) writeHeard(id engine.RecordID, h *engine.Heard) {
@@ -120,10 +123,12 @@ func (tx *transaction) writeHeard(id engine.RecordID, h *engine.Heard) {
 		tx.exec("DELETE FROM heard WHERE id = ?", id)
 		return
 	}
-	tx.exec("REPLACE INTO heard ("+heardColumns+") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	tx.exec("REPLACE INTO heard ("+heardColumns+heardColumns2+
+		") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 		id, h.Channel, h.Serial, h.Modem, h.Last.Wall, h.Last.Uptime, h.Last.Boot, h.Message, h.Text,
 		h.Place.Network, h.Place.Technology, h.Place.Area, int64(h.Place.ID), h.Place.Located,
-		h.Card, h.Page, h.Level, packDigests(h.Pages))
+		h.Card, h.Page, h.Level, packDigests(h.Pages),
+		h.Tone, h.Words, h.Replaces, h.Original, h.OtherSerial, h.OnAir, h.Stopped)
 }
 
 func (tx *transaction) writeWaiting(id engine.RecordID, w *engine.Waiting) {
@@ -132,8 +137,9 @@ func (tx *transaction) writeWaiting(id engine.RecordID, w *engine.Waiting) {
 		return
 	}
 	pages, area := packPages(w.Pages)
-	tx.exec("REPLACE INTO waiting ("+waitingColumns+") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-		id, w.Phase, w.Since.Wall, w.Since.Uptime, w.Since.Boot, w.Level, w.Modem, w.Network, pages, area)
+	tx.exec("REPLACE INTO waiting ("+waitingColumns+waitingColumns2+") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+		id, w.Phase, w.Since.Wall, w.Since.Uptime, w.Since.Boot, w.Level, w.Modem, w.Network, pages, area,
+		w.Place.Technology, w.Place.Area, int64(w.Place.ID), w.Place.Located, w.Tone)
 }
 
 func (tx *transaction) writeTerminal(name engine.TerminalName, channels pdu.Channels) {

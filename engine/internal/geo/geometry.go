@@ -1,4 +1,4 @@
-package engine
+package geo
 
 import (
 	"math"
@@ -10,13 +10,14 @@ import (
 const (
 	earthRadius     = 6_371_000 // metres
 	metresPerDegree = earthRadius * math.Pi / 180
-	// rounding is what the coding of coordinates and radii can be out by, in metres.
-	rounding = 30
+	// margin is how far outside an area, in metres, a device still gets its warning.
+	// United States rules allow 0.1 mile (47 CFR 10.450).
+	margin = 160
 )
 
-// touches reports whether any part of where may lie in the area.
+// touches reports whether any part of where may lie in the area or its margin.
 func touches(where pdu.Circle, area pdu.Area) bool {
-	reach := where.Metres + rounding
+	reach := where.Metres + margin
 	return slices.ContainsFunc(area.Circles, func(c pdu.Circle) bool {
 		return distance(where.Centre, c.Centre) <= c.Metres+reach
 	}) || slices.ContainsFunc(area.Polygons, func(corners []pdu.Point) bool {

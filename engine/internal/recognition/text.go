@@ -1,0 +1,54 @@
+package recognition
+
+import (
+	"strings"
+
+	"cbd/engine/internal/moment"
+	"cbd/pdu"
+)
+
+// has reports whether t says all that other says.
+func (t *Text) has(other *Text) bool {
+	switch {
+	case t.Digest == other.Digest:
+		return true
+	case t.TextOnly:
+		return !other.Pages.Whole() && hasWords(t.Words, other.Words)
+	case t.Channel != other.Channel && other.WordsFromChannel:
+		return false
+	default:
+		return t.Pages.Covers(other.Pages)
+	}
+}
+
+// hasPagesOf reports whether t is coded as other is, and so recognises its pages.
+func (t *Text) hasPagesOf(other *Text) bool {
+	return t.TextOnly && other.TextOnly || t.Pages.Covers(other.Pages)
+}
+
+// hasWords reports whether filling the gaps in partial can give whole.
+func hasWords(whole, partial string) bool {
+	parts := strings.Split(partial, pdu.Gap)
+	first, last := strings.TrimSpace(parts[0]), strings.TrimSpace(parts[len(parts)-1])
+	if strings.TrimSpace(strings.Join(parts, "")) == "" ||
+		!strings.HasPrefix(strings.TrimSpace(whole), first) || !strings.HasSuffix(strings.TrimSpace(whole), last) {
+		return false
+	}
+	for _, part := range parts {
+		var found bool
+		if _, whole, found = strings.Cut(whole, strings.TrimSpace(part)); !found {
+			return false
+		}
+	}
+	return true
+}
+
+// forRecord returns what a record keeps of t.
+func (t *Text) forRecord(now moment.Time) Text {
+	kept := *t
+	kept.Last = now
+	if !t.TextOnly && t.Pages.Whole() {
+		kept.Words = ""
+	}
+	return kept
+}
