@@ -109,4 +109,7 @@ type WarningChannels struct {
 	Tone Tone
 	// Locked says that these channels are received even while their level is off.
 	Locked bool
+	// Spare marks channels that the country is not known to use. A short list gives
+	// them up before other channels that are as loud.
+	Spare bool
 }

@@ -53,7 +53,10 @@ func (e *Engine) warningSelection(p *plan) []pdu.Channels {
 		}
 		all = all.Union(w.Channels)
 		for _, r := range w.Channels.Without(spareChannels) {
-			i := importance{gradeOf(w.Level, w.Tone).Loudness, r.Last-r.First >= wideRange, w.Additional && w.Level != Presidential, w.Level}
+			i := importance{
+				loudness: gradeOf(w.Level, w.Tone).Loudness, level: w.Level, wide: r.Last-r.First >= wideRange,
+				spare: w.Spare, additional: w.Additional && w.Level != Presidential,
+			}
 			byImportance[i] = byImportance[i].Union(pdu.Channels{r})
 		}
 	}
@@ -66,17 +69,20 @@ func (e *Engine) warningSelection(p *plan) []pdu.Channels {
 
 // An importance orders warning channels.
 type importance struct {
-	loudness         warning.Loudness
-	wide, additional bool
-	level            Level
+	loudness                warning.Loudness
+	spare, wide, additional bool
+	level                   Level
 }
 
-// compare puts the louder first. Of equally loud channels, single ones come before wide
-// ranges, the main language before others, and then the graver level. ETWS comes last of
-// the levels, since few countries use it.
+func (a importance) isQuiet() bool { return a.loudness < ToneWarning.loudness() }
+
+// compare puts loud channels first, and of those the ones that the country is known to
+// use. Single channels come before wide ranges. Then the tone, the main language and the
+// level decide. ETWS comes last of the levels, since few countries use it.
 func (a importance) compare(b importance) int {
 	return cmp.Or(
-		cmp.Compare(b.loudness, a.loudness), falseFirst(a.wide, b.wide), falseFirst(a.additional, b.additional),
+		falseFirst(a.isQuiet(), b.isQuiet()), falseFirst(a.spare, b.spare), falseFirst(a.wide, b.wide),
+		cmp.Compare(b.loudness, a.loudness), falseFirst(a.additional, b.additional),
 		falseFirst(a.level == ETWS, b.level == ETWS), cmp.Compare(a.level.rank(), b.level.rank()))
 }
 

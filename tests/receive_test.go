@@ -108,7 +108,7 @@ func mainPath(t *testing.T, options modemsim.Options) {
 	got := signals.Expect(flood)
 	want := dbusapi.Message{
 		ID: 4, Kind: engine.KindWarning, Level: engine.Presidential, Label: "Emergency alert", Text: flood,
-		Channel: 4370, Serial: warning[0].Serial, Scope: "network", Received: got.Received,
+		Channel: 4370, Serial: warning[0].Serial, Scope: "network", Received: got.Received, LastHeard: got.Received,
 		Modem: engine.ModemName(m.Path()), Network: "00101", Display: engine.DisplayAlert, Tone: engine.ToneEmergency,
 		Store: engine.StoreInbox, Links: []engine.Link{{Kind: engine.LinkPhone, Target: "112"}},
 	}
@@ -205,7 +205,11 @@ func TestW5SeveralModems(t *testing.T) {
 	t.Parallel()
 	b := testbed.New(t)
 	first, second, signals := b.Modem(modemsim.Options{}), b.Modem(modemsim.Options{Personality: "sim7600"}), b.Record()
+	second.SetCell(cell("00102", 1))
 	b.StartDaemon()
+	waitStatus(b, "both networks", func(s dbusapi.Status) bool {
+		return len(s.Modems) == 2 && s.Modems[0].Network != "" && s.Modems[1].Network != ""
+	})
 	b.Send(first, testbed.Pages(t, 4370, 1, "one event")...)
 	signals.Expect("one event")
 	b.Send(second, testbed.Pages(t, 4370, 77, "one event")...)

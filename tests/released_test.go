@@ -81,12 +81,28 @@ func compareRelease[T any](t *testing.T, dir, command string, shown map[string]s
 	t.Helper()
 	then, err := os.ReadFile(filepath.Join(dir, command+".jsonl"))
 	testbed.Check(t, err)
-	if diff := cmp.Diff(jsonLines[T](t, string(then)), jsonLines[T](t, shown[command])); diff != "" || len(then) == 0 {
+	// A later release may add a key, and 0.1.0 had no LastHeard.
+	added := cmp.FilterPath(func(p cmp.Path) bool {
+		return filepath.Base(dir) == "0.1.0" && p.Last().String() == ".LastHeard"
+	}, cmp.Ignore())
+	if diff := cmp.Diff(jsonLines[T](t, string(then)), jsonLines[T](t, shown[command]), added); diff != "" || len(then) == 0 {
 		t.Errorf("%s: %s", command, diff)
 	}
 }
 
 const releaseCard = "8988211000000000001"
+
+// releasePartial is a text of two pages, of which a release has heard the second.
+var releasePartial = strings.Repeat("a", 94)
+
+// sendAreaWarnings sends one warning for where the device stands, and one for elsewhere.
+func sendAreaWarnings(t *testing.T, m *modemsim.Modem) {
+	for i, latitude := range []float64{52.5, 48} {
+		pages := testbed.Pages(t, 4370, pdu.Code(i), "Call 112")
+		pages[0].Area = pdu.Area{Circles: []pdu.Circle{{Centre: pdu.Point{Latitude: latitude, Longitude: 13.4}, Metres: 5000}}}.Encode()
+		m.BroadcastOctets(pdu.EncodeUMTS(pages))
+	}
+}
 
 // writeRelease has the daemon store something of every sort.
 func writeRelease(t *testing.T, dir string) {
@@ -114,12 +130,8 @@ func writeRelease(t *testing.T, dir string) {
 	b.Send(m, testbed.Pages(t, 40, 2, "To be saved")...)
 	b.Send(m, encode(t, pdu.Header{Channel: 40, Serial: 0x4030, Coding: 0x44}, "\xca\xfe")...)
 	b.Send(m, pdu.NewPrimary(4352, 0x4010, pdu.ETWS{Alert: true}))
-	for i, latitude := range []float64{52.5, 48} {
-		pages := testbed.Pages(t, 4370, pdu.Code(i), "Call 112")
-		pages[0].Area = pdu.Area{Circles: []pdu.Circle{{Centre: pdu.Point{Latitude: latitude, Longitude: 13.4}, Metres: 5000}}}.Encode()
-		m.BroadcastOctets(pdu.EncodeUMTS(pages))
-	}
-	b.Send(m, testbed.Pages(t, 4380, 1, strings.Repeat("a", 94))[1])
+	sendAreaWarnings(t, m)
+	b.Send(m, testbed.Pages(t, 4380, 1, releasePartial)[1])
 	b.WaitMessage(pdu.Gap + "a")
 	b.Send(m, encode(t, pdu.Header{Channel: 40, Coding: 1}, "Immediate")...)
 	b.Send(m, testbed.Pages(t, 40, 4, "To be deleted")...)

@@ -9,13 +9,14 @@
 //   - The draft is a new text that has not been handed on yet.
 //   - The partial is a text that was handed on with gaps, which may yet be filled.
 //
-// A stream is collecting while it has a draft, and idle otherwise. The first row that
-// fits decides, and each verb is a method of Table in stream.go.
+// A stream is collecting while it has a draft, and idle otherwise. The rows apply in
+// order until a repeat, and each verb is a method of Table in stream.go.
 //
 //	State       Event                             Verb     Next
+//	collecting  the draft's own pass contradicts  split    collecting, on a second draft
 //	either      the run is part of a known text   repeat   unchanged
-//	collecting  the run contradicts the draft     split    collecting, on a second draft
-//	either      any other run                     collect  collecting
+//	collecting  another run contradicts           split    collecting, on a second draft
+//	either      any run of no known text          collect  collecting
 //	collecting  every page has come, in one pass  settle   idle
 //	collecting  the draft's deadline passes       settle   idle
 //	collecting  an update is about to be shown    settle   idle
@@ -80,6 +81,9 @@ func (t *Table) Hear(now moment.Time, h *warning.Heading, p *pdu.Page) {
 	}
 	t.latest = s
 	s.run.add(now, p)
+	if s.draft.hasPageIn(s.run.pass) && s.draft.contradicts(s.run.digests) {
+		t.split(now, s)
+	}
 	if !t.repeat(now, s) {
 		t.collect(now, s)
 	}

@@ -80,6 +80,16 @@ func (s *pageSet) allIn(p pass) bool {
 	return s.digests.Whole() && !slices.ContainsFunc(s.pages, func(heard heardPage) bool { return heard.lastPass != p })
 }
 
+// hasPageIn reports whether any page was last heard in the given pass.
+func (s *pageSet) hasPageIn(p pass) bool {
+	for i, digest := range s.digests {
+		if digest != 0 && s.pages[i].lastPass == p {
+			return true
+		}
+	}
+	return false
+}
+
 // lastPassAgainst returns the last pass that had a page which other contradicts.
 func (s *pageSet) lastPassAgainst(other warning.Digests) (last pass) {
 	for i, digest := range s.digests {

@@ -60,6 +60,7 @@ func (t *Table) Restore(now moment.Time, id warning.RecordID, why warning.Wait, 
 		s.run.add(text.Heard, &text.Pages[i])
 		s.draft.add(*s.run.latest())
 	}
+	s.run.pause = longestPause // How fast the pages came is not stored.
 	s.draft.id, s.grew, s.grewIn = id, text.Heard, s.run.pass
 	if waited, _ := moment.Age(now, text.Heard); now.Boot != text.Heard.Boot || waited >= t.PartialAfter {
 		t.settle(now, s)

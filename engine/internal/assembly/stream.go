@@ -91,6 +91,7 @@ func (t *Table) split(now moment.Time, s *stream) {
 	t.handOn(now, s, old)
 	t.clear(&s.partial) // The pages that follow are the new text's.
 	s.draft = next
+	t.store(s)
 }
 
 // settle hands the draft on, and leaves the stream idle.
