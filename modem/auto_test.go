@@ -11,6 +11,7 @@ import (
 
 	"cbd/internal/simulator/modemsim"
 	"cbd/modem"
+	"cbd/modem/internal/modemtest"
 )
 
 // A machine is a made-up /sys, /dev, /proc and /run.
@@ -21,20 +22,20 @@ type machine struct {
 
 func newMachine(t *testing.T) machine {
 	m := machine{t, t.TempDir()}
-	must(t, os.Mkdir(filepath.Join(m.root, "dev"), 0o755))
+	modemtest.Must(t, os.Mkdir(filepath.Join(m.root, "dev"), 0o755))
 	return m
 }
 
 func (m machine) write(path, content string) {
 	path = filepath.Join(m.root, path)
-	must(m.t, os.MkdirAll(filepath.Dir(path), 0o755))
-	must(m.t, os.WriteFile(path, []byte(content+"\n"), 0o644))
+	modemtest.Must(m.t, os.MkdirAll(filepath.Dir(path), 0o755))
+	modemtest.Must(m.t, os.WriteFile(path, []byte(content+"\n"), 0o644))
 }
 
 func (m machine) link(path, target string) {
 	path = filepath.Join(m.root, path)
-	must(m.t, os.MkdirAll(filepath.Dir(path), 0o755))
-	must(m.t, os.Symlink(target, path))
+	modemtest.Must(m.t, os.MkdirAll(filepath.Dir(path), 0o755))
+	modemtest.Must(m.t, os.Symlink(target, path))
 }
 
 // A usbDevice has one tty for each interface, numbered from firstTTY.
@@ -61,15 +62,15 @@ func (m machine) plug(d usbDevice) []*modemsim.Modem {
 		m.write(dir+"/"+tty+"/port_number", "0")
 		m.write("sys/class/tty/"+tty+"/dev", fmt.Sprint("188:", d.firstTTY+i))
 		m.link("sys/class/tty/"+tty+"/device", filepath.Join(m.root, dir, tty))
-		ports = append(ports, startSim(m.t, modemsim.Options{Personality: "quectel-eg25", Link: filepath.Join(m.root, "dev", tty)}))
+		ports = append(ports, modemtest.StartSim(m.t, modemsim.Options{Personality: "quectel-eg25", Link: filepath.Join(m.root, "dev", tty)}))
 	}
 	return ports
 }
 
 func (m machine) unplug(d usbDevice, ports []*modemsim.Modem) {
-	must(m.t, os.RemoveAll(filepath.Join(m.root, d.dir())))
+	modemtest.Must(m.t, os.RemoveAll(filepath.Join(m.root, d.dir())))
 	for _, port := range ports {
-		must(m.t, os.RemoveAll(filepath.Join(m.root, "sys/class/tty", filepath.Base(port.Path()))))
+		modemtest.Must(m.t, os.RemoveAll(filepath.Join(m.root, "sys/class/tty", filepath.Base(port.Path()))))
 		port.Close()
 	}
 }
@@ -80,11 +81,11 @@ func (m machine) hold(pid int, name string, port *modemsim.Modem) {
 }
 
 // find waits for the modem of this name, and gives it the usual selection.
-func (b *bench) find(name modem.Name) {
-	b.t.Helper()
-	b.name = name
-	b.awaitStatus(string(name), func(*modem.Status) bool { return true })
-	b.pool.Select(name, usual(b.t))
+func find(b *modemtest.Bench, name modem.Name) {
+	b.T.Helper()
+	b.Name = name
+	b.AwaitStatus(string(name), func(*modem.Status) bool { return true })
+	b.Pool.Select(name, modemtest.Usual(b.T))
 }
 
 func expectUntouched(t *testing.T, ports ...*modemsim.Modem) {
@@ -99,24 +100,24 @@ func expectUntouched(t *testing.T, ports ...*modemsim.Modem) {
 func TestAutoFollowsAKnownModemAndTouchesNothingElse(t *testing.T) {
 	m := newMachine(t)
 	adapter := m.plug(usbDevice{"1-4", "0403", "6001", "A50285BI", 20, 4})
-	b := startBench(t, sandbox(m.root, "auto"), (*modem.Pool).NeverRetry)
+	b := startBench(t, modemtest.Sandbox(m.root, "auto"), (*modem.Pool).NeverRetry)
 	device := quectel()
 	device.serial = "4f2a9c"
 	for i, socket := range []string{"1-1", "1-2"} {
 		device.socket, device.firstTTY = socket, 5*i
 		ports := m.plug(device)
-		b.find("usb-2c7c:0125-4f2a9c")
-		if status := b.awaitState(modem.Listening); status.Device != ports[2].Path() || len(status.Advice) > 0 {
+		find(b, "usb-2c7c:0125-4f2a9c")
+		if status := b.AwaitState(modem.Listening); status.Device != ports[2].Path() || len(status.Advice) > 0 {
 			t.Errorf("status %+v", status)
 		}
-		b.sim = ports[2]
-		b.hears("Found")
+		b.Sim = ports[2]
+		b.Hears("Found")
 		expectUntouched(t, ports[0], ports[1], ports[3])
-		b.awaitAnother(modem.Removed, func() { m.unplug(device, ports) })
+		b.AwaitAnother(modem.Removed, func() { m.unplug(device, ports) })
 	}
 	expectUntouched(t, adapter...)
-	if len(b.status) != 1 {
-		t.Errorf("modems: %v", b.status)
+	if len(b.Status) != 1 {
+		t.Errorf("modems: %v", b.Status)
 	}
 }
 
@@ -124,10 +125,10 @@ func TestAutoTellsTwinsApart(t *testing.T) {
 	m := newMachine(t)
 	m.plug(usbDevice{"1-1", "2c7c", "0125", "same", 0, 3})
 	m.plug(usbDevice{"1-2", "2c7c", "0125", "same", 4, 3})
-	b := startBench(t, sandbox(m.root, "auto"))
+	b := startBench(t, modemtest.Sandbox(m.root, "auto"))
 	for _, name := range []modem.Name{"usb-2c7c:0125-same", "usb-2c7c:0125-port-1-2"} {
-		b.find(name)
-		b.awaitState(modem.Listening)
+		find(b, name)
+		b.AwaitState(modem.Listening)
 	}
 }
 
@@ -135,7 +136,7 @@ func TestAutoKeepsOffPortsThatAreHeld(t *testing.T) {
 	holds := map[string]func(machine, *modemsim.Modem) (release func()){
 		"open": func(m machine, port *modemsim.Modem) func() {
 			m.hold(77, "pppd", port)
-			return func() { must(t, os.RemoveAll(filepath.Join(m.root, "proc/77"))) }
+			return func() { modemtest.Must(t, os.RemoveAll(filepath.Join(m.root, "proc/77"))) }
 		},
 		"lock file": func(m machine, _ *modemsim.Modem) func() {
 			m.write("run/lock/LCK..ttyUSB2", fmt.Sprintf("%10d", os.Getppid()))
@@ -143,11 +144,11 @@ func TestAutoKeepsOffPortsThatAreHeld(t *testing.T) {
 		},
 		"exclusive": func(_ machine, port *modemsim.Modem) func() {
 			fd, err := unix.Open(port.Path(), unix.O_RDWR|unix.O_NOCTTY, 0)
-			must(t, err)
-			must(t, unix.IoctlSetInt(fd, unix.TIOCEXCL, 0))
+			modemtest.Must(t, err)
+			modemtest.Must(t, unix.IoctlSetInt(fd, unix.TIOCEXCL, 0))
 			return func() {
-				must(t, unix.IoctlSetInt(fd, unix.TIOCNXCL, 0))
-				must(t, unix.Close(fd))
+				modemtest.Must(t, unix.IoctlSetInt(fd, unix.TIOCNXCL, 0))
+				modemtest.Must(t, unix.Close(fd))
 			}
 		},
 	}
@@ -157,12 +158,12 @@ func TestAutoKeepsOffPortsThatAreHeld(t *testing.T) {
 			ports := m.plug(quectel())
 			m.hold(78, "gpsd", ports[3])
 			release := hold(m, ports[2])
-			b := startBench(t, sandbox(m.root, "auto"))
-			b.find(quectelName)
-			b.awaitState(modem.Failed, "port-busy")
+			b := startBench(t, modemtest.Sandbox(m.root, "auto"))
+			find(b, quectelName)
+			b.AwaitState(modem.Failed, "port-busy")
 			expectUntouched(t, ports...)
 			release()
-			b.awaitState(modem.Listening)
+			b.AwaitState(modem.Listening)
 			expectUntouched(t, ports[3])
 		})
 	}
@@ -172,16 +173,16 @@ func TestAutoKnowsThatASecondPortIsDeaf(t *testing.T) {
 	m := newMachine(t)
 	ports := m.plug(quectel())
 	m.hold(77, "ofonod", ports[2])
-	config := sandbox(m.root, "auto")
+	config := modemtest.Sandbox(m.root, "auto")
 	b := startBench(t, config)
-	b.find(quectelName)
-	b.awaitState(modem.Failed, "wrong-port")
-	b.stop()
+	find(b, quectelName)
+	b.AwaitState(modem.Failed, "wrong-port")
+	b.Stop()
 
 	config.AllowSavedChanges = true
 	b = startBench(t, config)
-	b.find(quectelName)
-	if b.awaitState(modem.Listening); ports[3].Route() != "all" {
+	find(b, quectelName)
+	if b.AwaitState(modem.Listening); ports[3].Route() != "all" {
 		t.Errorf("the route is %s", ports[3].Route())
 	}
 	expectUntouched(t, ports[2])
@@ -191,11 +192,11 @@ func TestAutoMovesOnFromASilentPort(t *testing.T) {
 	m := newMachine(t)
 	ports := m.plug(quectel())
 	ports[2].Hang(true)
-	config := sandbox(m.root, "auto")
+	config := modemtest.Sandbox(m.root, "auto")
 	config.AllowSavedChanges = true
 	b := startBench(t, config, (*modem.Pool).Hurry)
-	b.find(quectelName)
-	if status := b.awaitState(modem.Listening); status.Device != ports[3].Path() {
+	find(b, quectelName)
+	if status := b.AwaitState(modem.Listening); status.Device != ports[3].Path() {
 		t.Errorf("status %+v", status)
 	}
 }
@@ -210,7 +211,7 @@ func TestHuaweiPortsAreKnownByTheirDescriptors(t *testing.T) {
 		m.write(dir+"SubClass", "02")
 		m.write(dir+"Protocol", protocol)
 	}
-	got := modem.Survey(sandbox(m.root, "auto"))
+	got := modem.Survey(modemtest.Sandbox(m.root, "auto"))
 	if len(got) != 2 || got[0].Path != ports[2].Path() || got[1].Path != ports[0].Path() {
 		t.Errorf("got %+v", got)
 	}
@@ -230,7 +231,7 @@ func TestSurveyOpensNothing(t *testing.T) {
 			Holders: []modem.Holder{{PID: 77, Name: "ModemManager"}}},
 		{Modem: quectelName, Path: found[3].Path(), Model: "Quectel EC25/EG25", Exists: true, Permitted: true},
 	}
-	if diff := cmp.Diff(want, modem.Survey(sandbox(m.root, absent, "auto", named[3].Path()))); diff != "" {
+	if diff := cmp.Diff(want, modem.Survey(modemtest.Sandbox(m.root, absent, "auto", named[3].Path()))); diff != "" {
 		t.Error(diff)
 	}
 	expectUntouched(t, append(found, named...)...)

@@ -1,19 +1,16 @@
 package modem
 
-import "time"
+import (
+	"time"
 
-// Hurry shortens the waits of a pool whose test has the modem fall silent.
+	"cbd/modem/internal/modemtest"
+)
+
+// Hurry shortens the waits of a pool with the source "auto".
 func (p *Pool) Hurry() {
-	p.patience.probe = 150 * time.Millisecond
-	p.patience.settle = 50 * time.Millisecond
-	p.patience.command = 500 * time.Millisecond
-	p.patience.slowCommand = 500 * time.Millisecond
-	p.patience.firstRetry = 20 * time.Millisecond
-	p.patience.lastRetry = 200 * time.Millisecond
-	p.patience.managerScan = time.Second
+	modemtest.Hurry(&p.serial.Patience)
+	p.finder.managerScan = time.Second
 }
 
-// NeverRetry leaves only events to end a failure, so a test can prove that they do.
-func (p *Pool) NeverRetry() {
-	p.patience.firstRetry, p.patience.lastRetry = time.Hour, time.Hour
-}
+// NeverRetry leaves only events to end a failure.
+func (p *Pool) NeverRetry() { modemtest.NeverRetry(&p.serial.Patience) }

@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"golang.org/x/sys/unix"
+
+	"cbd/modem/internal/source"
+	"cbd/modem/internal/usb"
 )
 
 // A Port is a serial port as it looks from outside.
@@ -26,16 +29,16 @@ type Port struct {
 
 // Survey describes the ports that config names or would find. It opens none.
 func Survey(config Config) []Port {
-	config = config.withDefaults()
+	config = withDefaults(config)
 	var ports []Port
-	for _, path := range config.paths() {
-		usb, _ := usbPortOf(config.Sysfs, ttyName(config.Sysfs, path))
-		ports = append(ports, Port{Modem: Name(path), Path: path, Model: usb.model, Configured: true})
+	for _, path := range devicePaths(config) {
+		port, _ := usb.PortOf(config.Sysfs, usb.TTYName(config.Sysfs, path))
+		ports = append(ports, Port{Modem: Name(path), Path: path, Model: port.Model, Configured: true})
 	}
 	if slices.Contains(config.Sources, sourceAuto) {
 		for _, m := range unclaimedModems(config) {
-			for _, usb := range m.ports {
-				ports = append(ports, Port{Modem: m.name, Path: filepath.Join(config.Dev, usb.tty), Model: usb.model})
+			for _, port := range m.Ports {
+				ports = append(ports, Port{Modem: m.Name, Path: filepath.Join(config.Dev, port.TTY), Model: port.Model})
 			}
 		}
 	}
@@ -44,18 +47,18 @@ func Survey(config Config) []Port {
 		if _, err := os.Stat(p.Path); err == nil {
 			p.Exists = true
 			p.Permitted = unix.Access(p.Path, unix.R_OK|unix.W_OK) == nil
-			p.Holders = holdersOf(config, p.Path)
+			p.Holders = usb.HoldersOf(config, p.Path)
 		}
 	}
 	return ports
 }
 
 // unclaimedModems lists the known modems of which no port is configured by path.
-func unclaimedModems(config Config) []usbModem {
-	return slices.DeleteFunc(scanUSB(config.Sysfs), func(m usbModem) bool {
-		return slices.ContainsFunc(m.ports, func(port usbPort) bool {
-			node := realPath(filepath.Join(config.Dev, port.tty))
-			return slices.ContainsFunc(config.paths(), func(path string) bool { return realPath(path) == node })
+func unclaimedModems(config Config) []usb.Modem {
+	return slices.DeleteFunc(usb.Scan(config.Sysfs), func(m usb.Modem) bool {
+		return slices.ContainsFunc(m.Ports, func(port usb.Port) bool {
+			node := source.RealPath(filepath.Join(config.Dev, port.TTY))
+			return slices.ContainsFunc(devicePaths(config), func(path string) bool { return source.RealPath(path) == node })
 		})
 	})
 }

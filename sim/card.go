@@ -180,7 +180,7 @@ func (c *card) load(ctx context.Context, file fileID, again bool) error {
 func (c *card) status() Status {
 	slots := parseSlots(c.files[efCBMI])
 	var written []pdu.Channel
-	for _, claim := range standing(c.claims, slots) {
+	for _, claim := range validClaims(c.claims, slots) {
 		written = append(written, claim.Channel)
 		slots[claim.Slot] = unused
 	}

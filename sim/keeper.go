@@ -103,7 +103,7 @@ func (k *Keeper) update(ctx context.Context) (retry <-chan time.Time) {
 	} else if k.writeErr = k.write(ctx); isAny(k.writeErr, errAbsent, errLocked) {
 		k.readErr, k.writeErr = errChanged, nil // the next reading says what happened
 	}
-	if !passing(k.readErr) && !passing(k.writeErr) {
+	if !isTemporary(k.readErr) && !isTemporary(k.writeErr) {
 		k.failures, k.retries = 0, 0
 	} else if k.failures++; k.retries < maxRetries {
 		retry = time.After(k.pause << k.retries)
@@ -113,7 +113,7 @@ func (k *Keeper) update(ctx context.Context) (retry <-chan time.Time) {
 	return retry
 }
 
-func passing(err error) bool { return err != nil && !lasting(err) }
+func isTemporary(err error) bool { return err != nil && !isLasting(err) }
 
 // read brings k.card up to date, as far as it can.
 func (k *Keeper) read(ctx context.Context) error {
@@ -165,7 +165,7 @@ func (k *Keeper) write(ctx context.Context) error {
 		k.wanted, k.card.refusal = wanted, nil
 	}
 	if _, needed, err := k.card.nextChange(wanted); needed && err == nil {
-		if lasting(k.writeErr) {
+		if isLasting(k.writeErr) {
 			k.writeErr = nil
 		}
 		// The operator's channels need not wait for the writing.
@@ -194,7 +194,7 @@ func (k *Keeper) problems() (problems []Problem) {
 		if errors.Is(err, errChanged) { // as it does with each line of a restart
 			return k.failures > maxRetries
 		}
-		return lasting(err) || err != nil && k.failures > 2
+		return isLasting(err) || err != nil && k.failures > 2
 	}
 	if matters(k.readErr) {
 		problems = append(problems, readProblem(k.readErr))

@@ -48,8 +48,8 @@ func isAny(err error, targets ...error) bool {
 // outOfReach reports whether err would befall any other command too.
 func outOfReach(err error) bool { return isAny(err, errAbsent, errLocked, errBusy, errNoReply) }
 
-// lasting reports whether trying again is useless until something else changes.
-func lasting(err error) bool {
+// isLasting reports whether trying again is useless until something else changes.
+func isLasting(err error) bool {
 	return isAny(err, errAbsent, errLocked, errFull, errAnonymous, errNotKept, errMissing, errDenied)
 }
 

@@ -18,9 +18,9 @@ type change struct {
 	channel pdu.Channel
 }
 
-// standing returns the claims that the file bears out. Any other is an intent
+// validClaims returns the claims that the file bears out. Any other is an intent
 // that came to nothing, or an entry that someone has since replaced.
-func standing(claims []Claim, slots []pdu.Channel) []Claim {
+func validClaims(claims []Claim, slots []pdu.Channel) []Claim {
 	return slices.DeleteFunc(slices.Clone(claims), func(c Claim) bool {
 		return int(c.Slot) >= len(slots) || slots[c.Slot] != c.Channel || c.Channel == unused
 	})
@@ -46,7 +46,7 @@ func (c *card) nextChange(wanted pdu.Channels) (next change, needed bool, err er
 		return next, true, err
 	}
 	slots := parseSlots(c.files[efCBMI])
-	for _, claim := range standing(c.claims, slots) {
+	for _, claim := range validClaims(c.claims, slots) {
 		if remove.Contains(claim.Channel) {
 			return change{claim.Slot, unused}, true, nil
 		}
@@ -105,7 +105,7 @@ func (k *Keeper) apply(ctx context.Context, next change) error {
 	}
 	overtaken := !bytes.Equal(actual, c.files[efCBMI][offset:][:slotSize])
 	copy(c.files[efCBMI][offset:], actual)
-	switch err := k.settle(ctx); {
+	switch err := k.dropStaleClaims(ctx); {
 	case err != nil, bytes.Equal(actual, entry):
 		return err
 	case overtaken:
@@ -165,15 +165,15 @@ func (k *Keeper) loadClaims(ctx context.Context) error {
 		c.claims = claims
 	}
 	if c.listErr == nil { // only a list just read can disprove a claim
-		return k.settle(ctx)
+		return k.dropStaleClaims(ctx)
 	}
 	return nil
 }
 
-// settle drops the claims that no longer stand.
-func (k *Keeper) settle(ctx context.Context) error {
+// dropStaleClaims drops the claims that no longer stand.
+func (k *Keeper) dropStaleClaims(ctx context.Context) error {
 	c := k.card
-	claims := standing(c.claims, parseSlots(c.files[efCBMI]))
+	claims := validClaims(c.claims, parseSlots(c.files[efCBMI]))
 	if len(claims) == len(c.claims) && !c.unrecorded {
 		return nil
 	}

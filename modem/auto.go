@@ -1,0 +1,144 @@
+package modem
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"cbd/internal/filewatch"
+	"cbd/modem/internal/modemmanager"
+	"cbd/modem/internal/source"
+	"cbd/modem/internal/usb"
+)
+
+// addAuto adds the finder, and ModemManager unless the user has named that too.
+func (p *Pool) addAuto() {
+	p.finder = newFinder(p)
+	p.add(p.finder)
+	if p.manager == nil {
+		filter := &managerStatusFilter{emit: p.outbox.Emit}
+		p.serial.StateChanged = filter.portChanged
+		p.manager = modemmanager.New(p.config, filter.take, p.managerChanged)
+		p.add(p.manager)
+	}
+}
+
+func (p *Pool) managerChanged(state modemmanager.Overview) {
+	if p.finder != nil {
+		p.finder.managerChanged(state)
+	}
+}
+
+// A finder is the source "auto": it runs a unit for each known USB modem that
+// is plugged in and that ModemManager does not serve.
+type finder struct {
+	pool *Pool
+	wake source.Wakeup
+	// managerScan is how long ModemManager may take to probe a new modem.
+	managerScan time.Duration
+	// manager is nil until it is known whether ModemManager runs.
+	manager atomic.Pointer[managerView]
+	found   map[string]*foundModem // by sysfs directory; belongs to Run
+}
+
+type managerView struct {
+	modemmanager.Overview
+	since time.Time // when ModemManager was first seen running
+}
+
+func newFinder(pool *Pool) *finder {
+	return &finder{pool: pool, wake: source.NewWakeup(), managerScan: time.Minute, found: make(map[string]*foundModem)}
+}
+
+func (f *finder) managerChanged(state modemmanager.Overview) {
+	view := &managerView{state, time.Now()}
+	if old := f.manager.Load(); old != nil && old.Running {
+		view.since = old.since
+	}
+	f.manager.Store(view)
+	f.wake.Signal()
+}
+
+// Select does nothing, because the modems that are found belong to the AT source.
+func (f *finder) Select(Name, Selection) {}
+
+// Check has the USB devices looked at again.
+func (f *finder) Check() { f.wake.Signal() }
+
+// Run follows the USB devices until ctx ends.
+func (f *finder) Run(ctx context.Context) {
+	config := f.pool.config
+	watch := filewatch.New(config.Log)
+	defer watch.Close()
+	for ctx.Err() == nil {
+		// sysfs sends no inotify events, but is complete before a node appears.
+		watch.Follow(append(devicePaths(config), filepath.Join(config.Dev, "tty"))...)
+		if view := f.manager.Load(); view != nil {
+			f.update(ctx, view)
+		}
+		var again <-chan time.Time
+		if !watch.Works() {
+			again = time.After(config.CheckInterval)
+		}
+		select {
+		case <-watch.Changed():
+		case <-f.wake:
+		case <-again:
+		case <-ctx.Done():
+		}
+	}
+	for _, m := range f.found {
+		m.stop()
+	}
+}
+
+func (f *finder) update(ctx context.Context, view *managerView) {
+	present := slices.DeleteFunc(unclaimedModems(f.pool.config), func(m usb.Modem) bool {
+		return view.serves(m) || !f.hasNode(m)
+	})
+	for device, m := range f.found {
+		if !slices.ContainsFunc(present, m.is) {
+			m.stop()
+			m.unit.Retire()
+			delete(f.found, device)
+		}
+	}
+	for _, plugged := range present {
+		m := f.found[plugged.Device()]
+		if m == nil {
+			m = &foundModem{finder: f, unit: f.pool.serial.UnitFor(f.freeName(plugged)), since: time.Now()}
+			f.found[plugged.Device()] = m
+		}
+		m.update(ctx, plugged, view)
+	}
+}
+
+func (f *finder) hasNode(m usb.Modem) bool {
+	return slices.ContainsFunc(m.Ports, func(port usb.Port) bool {
+		_, err := os.Stat(filepath.Join(f.pool.config.Dev, port.TTY))
+		return err == nil
+	})
+}
+
+// freeName falls back on the socket for a modem that shares its serial number.
+func (f *finder) freeName(plugged usb.Modem) Name {
+	for _, m := range f.found {
+		if m.unit.Name() == plugged.Name {
+			return plugged.Ports[0].SocketName()
+		}
+	}
+	return plugged.Name
+}
+
+// serves reports whether ModemManager offers cell broadcast for m.
+func (v *managerView) serves(m usb.Modem) bool {
+	_, ours, _ := strings.Cut(m.Device(), "/devices/")
+	return slices.ContainsFunc(v.Serving, func(path string) bool {
+		_, theirs, found := strings.Cut(path, "/devices/")
+		return found && theirs == ours
+	})
+}

@@ -1,0 +1,49 @@
+package at
+
+import (
+	"io"
+	"os"
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// readSize is twice what a tty hands over at a time.
+const readSize = 8192
+
+// A quietReader reads a non-blocking port through Go's poller, as os.File does, but
+// with a raw system call. An ordinary one wakes the runtime's monitor thread, and
+// that costs more than all the rest of a repeated page.
+type quietReader struct {
+	conn    syscall.RawConn
+	attempt func(fd uintptr) (done bool) // made once, since a method value allocates
+	buffer  [readSize]byte
+	n       uintptr
+	errno   unix.Errno
+}
+
+func newQuietReader(port *os.File) (r *quietReader, err error) {
+	r = new(quietReader)
+	r.attempt = func(fd uintptr) bool {
+		for r.errno = unix.EINTR; r.errno == unix.EINTR; {
+			r.n, _, r.errno = unix.RawSyscall(unix.SYS_READ, fd, uintptr(unsafe.Pointer(&r.buffer)), readSize)
+		}
+		return r.errno != unix.EAGAIN
+	}
+	r.conn, err = port.SyscallConn()
+	return r, err
+}
+
+// read returns the next bytes, which are good until the next call.
+func (r *quietReader) read() ([]byte, error) {
+	switch err := r.conn.Read(r.attempt); {
+	case err != nil:
+		return nil, err
+	case r.errno != 0:
+		return nil, r.errno
+	case r.n == 0:
+		return nil, io.EOF
+	}
+	return r.buffer[:r.n], nil
+}

@@ -1,0 +1,260 @@
+package at
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"cbd/modem/internal/source"
+)
+
+// silentRounds is how often a modem may fail to answer before its port is first
+// reopened, which may revive it and lets "auto" try another port. That takes
+// over 20 s, which some u-blox modems need to start.
+const silentRounds = 5
+
+// A session is the life of one open port: it sets the modem up, keeps it so,
+// and passes other packages' commands on.
+type session struct {
+	dialogue
+	requests chan request
+
+	model     string
+	vendor    vendor
+	greeted   bool // the modem has been identified and its extras switched on
+	ready     bool // the last set-up went through
+	failure   *source.Problem
+	failures  int // rounds in a row that left something to retry
+	silences  int // rounds in a row with no answer and no page
+	pagesSeen uint64
+	turn      int // how often the port has been reopened for silence
+
+	routing      routing
+	showsRouting bool // the modem has answered AT+CNMI? at least once
+	due          []savedChange
+	list         channelList
+	listed       *listResult // nil until a selection has been written
+	unreadStored bool
+	radioOff     bool
+	storage      string // the SMS read storage, while it needs putting back
+}
+
+type request struct {
+	line  string
+	reply chan<- reply
+}
+
+type reply struct {
+	lines []string
+	err   error
+}
+
+func newSession(u *Unit, port *Port, model string, turn int) *session {
+	s := &session{
+		dialogue: dialogue{unit: u, port: port, receiver: newReceiver(u)},
+		requests: make(chan request),
+		model:    model,
+		turn:     turn,
+	}
+	s.list.modem = &s.dialogue
+	return s
+}
+
+// run serves the port until it fails or ctx ends, closes it, and says why.
+func (s *session) run(ctx context.Context) error {
+	closed := make(chan struct{})
+	s.closed = closed
+	if last := s.unit.status; s.turn > 0 && last.State == source.Failed {
+		s.failure = &last.Problems[0] // reopening has proved nothing yet
+	}
+	s.unit.publish(s.status())
+	s.unit.session.Store(s)
+	defer s.unit.session.Store(nil)
+
+	var readErr error
+	go func() {
+		defer close(closed)
+		readErr = s.receiver.run(s.port.File)
+	}()
+	stop := context.AfterFunc(ctx, s.port.release)
+	defer stop()
+
+	err := s.serve()
+	s.port.release()
+	<-closed
+	if errors.Is(err, errPortClosed) {
+		return fmt.Errorf("the line was lost (%w)", readErr)
+	}
+	return err
+}
+
+func (s *session) serve() error {
+	interval := s.unit.owner.config.CheckInterval
+	check := time.NewTimer(interval)
+	defer check.Stop()
+	var retry <-chan time.Time
+	for todo := taskRetry; ; {
+		if todo |= s.unit.tasks.take(); todo != 0 {
+			s.work(todo)
+			if errors.Is(s.broken, errPortClosed) || s.silences >= silentRounds+s.turn {
+				return s.broken
+			}
+			s.unit.publish(s.status())
+			if todo.has(taskCheck) {
+				s.unit.emit(source.Event{Kind: source.Checked})
+				check.Reset(interval)
+			}
+			retry = s.nextRetry(todo, retry)
+		}
+		todo = 0
+		select {
+		case <-s.closed:
+			return errPortClosed
+		case <-s.unit.tasks.wake:
+		case <-check.C:
+			todo = taskCheck
+		case <-retry:
+			todo, retry = taskRetry, nil
+		case r := <-s.requests:
+			lines, err := s.ask(r.line)
+			r.reply <- reply{lines, err}
+			if s.broken != nil && s.ready {
+				s.recordOutcome(err)
+				s.unit.publish(s.status())
+				todo = taskRetry
+			}
+		}
+	}
+}
+
+// nextRetry returns when to try again what the round has left undone.
+func (s *session) nextRetry(done task, current <-chan time.Time) <-chan time.Time {
+	const networkTries = 5 // some modems never name the network
+	if done.has(taskBoot | taskCard) {
+		s.failures, current = 0, nil
+	}
+	unnamed := s.receiver.cells.unnamed.Load()
+	switch {
+	case s.ready && !unnamed:
+		s.failures = 0
+		return nil
+	case current != nil:
+		return current
+	case s.ready && s.failures >= networkTries:
+		return nil
+	}
+	s.failures++
+	return time.After(s.unit.owner.Patience.backOff(s.failures - 1))
+}
+
+// work does one round of tasks.
+func (s *session) work(todo task) {
+	s.broken = nil
+	s.receiver.silent.Store(false)
+	if todo.has(taskBoot) {
+		s.inStep, s.greeted, s.failure, s.listed = false, false, nil, nil
+		s.routing = routing{}
+	}
+	if todo.has(taskBoot | taskCard) {
+		s.ready = false
+		s.list.forget()
+		s.unit.publish(s.status())
+	}
+
+	var err error
+	switch {
+	case !s.ready || todo.has(taskCheck):
+		err = s.setUp()
+		todo |= taskCell | taskStored
+	case todo.has(taskChannels):
+		err = s.selectChannels()
+	}
+	if todo.has(taskCell) {
+		s.askCell()
+	}
+	if todo.has(taskCell | taskNetwork | taskRetry) {
+		s.askNetwork()
+	}
+	if todo.has(taskCell | taskCoverage) {
+		s.askRadio()
+	}
+	if todo.has(taskStored) {
+		s.fetchStored()
+	}
+	s.recordOutcome(err)
+}
+
+// recordOutcome records how a round ended.
+func (s *session) recordOutcome(err error) {
+	card := cardBlameless
+	if err != nil {
+		card = s.blameCard(err)
+	}
+	s.ready = err == nil && s.broken == nil
+	// A port that still delivers pages is never reopened: one might be lost.
+	if pages := s.unit.count.pages.Load(); !errors.Is(s.broken, errSilent) || pages != s.pagesSeen {
+		s.silences, s.pagesSeen = 0, pages
+	}
+	switch {
+	case errors.Is(s.broken, errSilent):
+		// It may come back with its settings gone.
+		problem := silenceProblem(s.port.path)
+		s.failure, s.greeted = &problem, false
+		s.silences++
+		s.receiver.silent.Store(true)
+	case s.broken != nil:
+		s.failure, s.listed = nil, nil
+	case err != nil:
+		// Whatever stopped this may have stopped the vendor's commands too.
+		problem := setupProblem(err, card)
+		s.failure, s.greeted = &problem, false
+	default:
+		s.failure = nil
+	}
+}
+
+func (s *session) status() source.Status {
+	status := source.Status{State: source.Starting, Device: s.port.path, Model: s.model, Commands: s.answered && !errors.Is(s.broken, errSilent)}
+	if s.failure != nil {
+		status.State, status.Problems = source.Failed, []source.Problem{*s.failure}
+	} else if s.listed != nil {
+		s.listed.describe(&status)
+		if !s.showsRouting && !s.listed.blind { // which has said so already
+			status.Problems = append(status.Problems, unverifiedProblem())
+		}
+		if s.radioOff {
+			status.State, status.Problems = source.Failed, append(status.Problems, radioProblem())
+		} else if s.receiver.cells.unregistered.Load() {
+			status.Problems = append(status.Problems, coverageProblem())
+		}
+	}
+	if s.unreadStored && s.failure == nil {
+		status.Problems = append(status.Problems, storedProblem())
+	}
+	for _, change := range s.due {
+		status.Advice = append(status.Advice, change.advice())
+		if change.harm != "" {
+			status.State, status.Problems = source.Failed, append(status.Problems, savedChangeProblem(change))
+		}
+	}
+	return status
+}
+
+// submit has the session's goroutine send line between its own commands.
+func (s *session) submit(ctx context.Context, line string) ([]string, error) {
+	replies := make(chan reply, 1)
+	select {
+	case s.requests <- request{line, replies}:
+	case <-s.closed:
+		return nil, errPortClosed
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	select {
+	case r := <-replies:
+		return r.lines, r.err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}

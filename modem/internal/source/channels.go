@@ -1,0 +1,32 @@
+package source
+
+import (
+	"fmt"
+
+	"cbd/pdu"
+)
+
+// CountChannels returns how many channels there are in all the ranges.
+func CountChannels(channels pdu.Channels) int {
+	n := 0
+	for _, r := range channels {
+		n += int(r.Last-r.First) + 1
+	}
+	return n
+}
+
+// MissingProblem says that a modem's list has no room for some channels.
+func MissingProblem(missing pdu.Channels) Problem {
+	return Problem{"channels-missing",
+		fmt.Sprintf("The modem's channel list is too short, so these channels are not received: %s.", Abridge(missing)),
+		"Switch off channels and warning levels that you do not need, or use another modem."}
+}
+
+// Abridge keeps a list short enough for a sentence.
+func Abridge(channels pdu.Channels) string {
+	const shown = 20
+	if len(channels) <= shown {
+		return channels.String()
+	}
+	return fmt.Sprintf("%s and %d more", channels[:shown], CountChannels(channels[shown:]))
+}
