@@ -3,7 +3,7 @@
 package country
 
 import (
-	"maps"
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -15,15 +15,17 @@ import (
 // channel is in no plan, even where a configured range spans it.
 const triggerChannel pdu.Channel = 4400
 
-// An Atlas is an engine.Atlas. It is safe for concurrent use.
+// An Atlas is an engine.NetworkAtlas. It is safe for concurrent use.
 //
-// A plan is needed only at start-up and at a border, so an Atlas reads its sources
-// afresh for each one, and keeps nothing but two letters for each country code.
+// A plan is needed only at start-up and on a change of network, so an Atlas reads
+// its sources afresh for each one, and keeps only two letters for each country code.
 type Atlas struct {
 	extra        []engine.WarningChannels
 	providersXML string
 	byMCC        [1000][2]byte
 }
+
+var _ engine.NetworkAtlas = (*Atlas)(nil)
 
 // New returns an atlas that puts extra before each country's own channels, and
 // the channels in the file providersXML after them. That file need not exist.
@@ -51,54 +53,22 @@ func (a *Atlas) Country(mcc pdu.MCC) engine.Country {
 	return engine.Country(a.byMCC[i][:])
 }
 
-// Plan returns the plan for c, which is the 3GPP defaults if c has no entry. A
-// channel is in one entry only, unless the earlier ones are narrowed by coding.
-func (a *Atlas) Plan(c engine.Country) engine.Plan {
+// Plan returns the plan for c where the network is not known.
+func (a *Atlas) Plan(c engine.Country) engine.Plan { return a.NetworkPlan(c, "") }
+
+// NetworkPlan returns the plan for a network in c, which is the 3GPP defaults if c
+// has no entry. A channel is in one entry only, unless the earlier ones are
+// narrowed by coding.
+func (a *Atlas) NetworkPlan(c engine.Country, network pdu.Network) engine.Plan {
 	t := builtInTable()
 	owner, own := t.find(c)
-	plan := engine.Plan{
-		Channels: withoutShadowed(slices.Concat(
-			a.extra, own.channels(), t.Default.channels(), providerChannels(a.providersXML, c, owner))),
-		Titles: titles(t.Default, own),
-	}
-	for _, level := range engine.AllLevels() {
-		locked := slices.Contains(t.Default.Locked, level) || slices.Contains(own.Locked, level)
-		off := slices.Contains(t.Default.Off, level) || slices.Contains(own.Off, level)
-		if locked {
-			plan.Locked = append(plan.Locked, level)
-		}
-		if locked || !off || slices.Contains(own.On, level) {
-			plan.On = append(plan.On, level)
-		}
-	}
+	operator := own.operatorOf(network)
+	plan := engine.Plan{Titles: titles(t.Default, own), Window: cmp.Or(operator.Window, own.Window).length}
+	plan.On, plan.Locked = switches(t.Default, own)
+
+	national := slices.Concat(own.channels(), t.Default.channels(), providerChannels(a.providersXML, c, owner))
+	listed := slices.Concat(operator.channels(), national)
+	listed = markLocked(markLoud(listed, own.Loud.set), own.LockedChannels.set, plan.Locked)
+	plan.Channels = withoutShadowed(slices.Concat(a.extra, listed))
 	return plan
-}
-
-// withoutShadowed takes from each entry the channels that an earlier one decides,
-// so that a listing of the plan shows each channel at the level it really has.
-func withoutShadowed(entries []engine.WarningChannels) []engine.WarningChannels {
-	var kept []engine.WarningChannels
-	decided := pdu.ChannelsOf(triggerChannel)
-	for _, e := range entries {
-		e.Channels = e.Channels.Without(decided)
-		if len(e.Channels) == 0 {
-			continue
-		}
-		if len(e.Codings) == 0 {
-			decided = decided.Union(e.Channels)
-		}
-		kept = append(kept, e)
-	}
-	return kept
-}
-
-func titles(defaults, own entry) map[engine.Level]string {
-	all := maps.Clone(defaults.Titles)
-	maps.Copy(all, own.Titles)
-	if own.System != "" {
-		for level, title := range all {
-			all[level] = own.System + ": " + title
-		}
-	}
-	return all
 }

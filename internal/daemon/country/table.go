@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -23,17 +24,42 @@ type table struct {
 	MCC         map[pdu.MCC]engine.Country `toml:"mcc"`
 }
 
-// An entry is one country's differences from the defaults, or the defaults.
-type entry struct {
+// A layer is what an operator, a country and the defaults can all say. The head
+// of countries.toml explains the keys.
+type layer struct {
 	Name           string                       `toml:"name"`
-	System         string                       `toml:"system"`
-	Also           []engine.Country             `toml:"also"`
 	Channels       map[engine.Level]channelList `toml:"channels"`
 	SecondLanguage map[engine.Level]channelList `toml:"second_language"`
-	On             []engine.Level               `toml:"on"`
-	Off            []engine.Level               `toml:"off"`
-	Locked         []engine.Level               `toml:"locked"`
-	Titles         map[engine.Level]string      `toml:"titles"`
+	Window         duration                     `toml:"window"`
+}
+
+// An entry is one country's differences from the defaults, or the defaults.
+type entry struct {
+	layer
+	System         string                  `toml:"system"`
+	Also           []engine.Country        `toml:"also"`
+	On             []engine.Level          `toml:"on"`
+	Off            []engine.Level          `toml:"off"`
+	Locked         []engine.Level          `toml:"locked"`
+	LockedChannels channelList             `toml:"locked_channels"`
+	Loud           channelList             `toml:"loud"`
+	Uses           channelList             `toml:"uses"`
+	Titles         map[engine.Level]string `toml:"titles"`
+	Operators      []operator              `toml:"operator"`
+}
+
+// An operator is the differences of some networks from their country.
+type operator struct {
+	layer
+	Networks []pdu.Network `toml:"networks"`
+}
+
+// A duration is written as in "10m".
+type duration struct{ length time.Duration }
+
+func (d *duration) UnmarshalText(text []byte) (err error) {
+	d.length, err = time.ParseDuration(string(text))
+	return err
 }
 
 // A channelList is written as in "919, 4370-4399".
@@ -77,15 +103,25 @@ func (t table) find(c engine.Country) (engine.Country, entry) {
 	return c, entry{}
 }
 
-// channels lists e's channels, the gravest first.
-func (e entry) channels() []engine.WarningChannels {
+// operatorOf returns what e says of one network, which may be nothing.
+func (e entry) operatorOf(network pdu.Network) layer {
+	for _, o := range e.Operators {
+		if slices.Contains(o.Networks, network) {
+			return o.layer
+		}
+	}
+	return layer{}
+}
+
+// channels lists l's channels, the gravest first.
+func (l layer) channels() []engine.WarningChannels {
 	var list []engine.WarningChannels
 	for _, level := range engine.AllLevels() {
-		if l, ok := e.Channels[level]; ok {
-			list = append(list, engine.WarningChannels{Channels: l.set, Level: level})
+		if main, ok := l.Channels[level]; ok {
+			list = append(list, engine.WarningChannels{Channels: main.set, Level: level})
 		}
-		if l, ok := e.SecondLanguage[level]; ok {
-			list = append(list, engine.WarningChannels{Channels: l.set, Level: level, Additional: true})
+		if second, ok := l.SecondLanguage[level]; ok {
+			list = append(list, engine.WarningChannels{Channels: second.set, Level: level, Additional: true})
 		}
 	}
 	return list

@@ -27,7 +27,7 @@ func proofread(text string) []string {
 	var malformed *toml.DecodeError
 	switch {
 	case errors.As(err, &unknown):
-		return []string{"docs/countries.md lists the keys, and this is not one:\n" + unknown.String()}
+		return []string{"the head of the file lists the keys, and this is not one:\n" + unknown.String()}
 	case errors.As(err, &malformed):
 		return []string{malformed.String()}
 	case err != nil:
@@ -42,6 +42,8 @@ func proofread(text string) []string {
 			p.note("%s needs a name", where)
 		}
 		p.checkEntry(where, e, t.Default)
+		p.checkMarks(where, e, t.Default)
+		p.checkOperators(t, code)
 	}
 	for _, level := range engine.AllLevels() {
 		if t.Default.Titles[level] == "" {
@@ -116,6 +118,42 @@ func (p *proofreader) checkEntry(where string, e, defaults entry) {
 	}
 }
 
+// checkMarks looks for a channel that is called loud, locked or used, but is no warning channel.
+func (p *proofreader) checkMarks(where string, e, defaults entry) {
+	marked := e.Loud.set.Union(e.LockedChannels.set).Union(e.Uses.set)
+	listed := slices.Concat(e.channels(), defaults.channels())
+	for _, o := range e.Operators {
+		listed = append(listed, o.channels()...)
+	}
+	for _, w := range listed {
+		marked = marked.Without(w.Channels)
+	}
+	if len(marked) > 0 {
+		p.note("%s names channel %s, but gives it no level", where, marked)
+	}
+}
+
+func (p *proofreader) checkOperators(t table, code engine.Country) {
+	where := fmt.Sprintf("[[country.%s.operator]]", code)
+	isNetwork := regexp.MustCompile(`^\d{5,6}$`)
+	var seen []pdu.Network
+	for _, o := range t.Country[code].Operators {
+		if o.Name == "" || len(o.Networks) == 0 {
+			p.note("%s needs a name and networks", where)
+		}
+		for _, network := range o.Networks {
+			if owner, _ := t.find(t.MCC[network.MCC()]); !isNetwork.MatchString(string(network)) || owner != code {
+				p.note("%s has %q, which is not an MCC and MNC of that country", where, network)
+			}
+			if slices.Contains(seen, network) {
+				p.note("%s has the network %s twice", where, network)
+			}
+			seen = append(seen, network)
+		}
+		p.checkEntry(where, entry{layer: o.layer}, t.Default)
+	}
+}
+
 func TestTheDataFileHasNoMistakes(t *testing.T) {
 	for _, mistake := range proofread(builtInText) {
 		t.Error("countries.toml: " + mistake)
@@ -124,7 +162,15 @@ func TestTheDataFileHasNoMistakes(t *testing.T) {
 
 func TestMistakesInTheDataFileAreExplained(t *testing.T) {
 	const sweden = "[country.SE]\nname = 'Sweden'\n"
+	const telia = sweden + "[[country.SE.operator]]\nname = 'Telia'\n"
 	for addition, want := range map[string]string{
+		sweden + "loud = '919'":                                   "gives it no level",
+		sweden + "window = '1 hour'":                              "unknown unit",
+		telia:                                                     "needs a name and networks",
+		telia + "networks = ['240-01']":                           "not an MCC and MNC",
+		telia + "networks = ['26201']":                            "not an MCC and MNC",
+		telia + "networks = ['24001', '24001']":                   "24001 twice",
+		telia + "channels.extrem = '919'":                         `the level "extrem"`,
 		sweden + "lock = ['extreme']":                             "lists the keys",
 		sweden + "channels.extreme = '4372-4371'":                 "ends before it starts",
 		sweden + "channels.extreme = '4371;4372'":                 "is not a channel",
