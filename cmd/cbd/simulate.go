@@ -15,7 +15,7 @@ import (
 )
 
 func simulateCommand() *cobra.Command {
-	var opts modemsim.Options
+	opts := modemsim.Options{GuardLink: true}
 	var stay bool
 	cmd := &cobra.Command{
 		Use:     "simulate [SCRIPT]",

@@ -24,6 +24,8 @@ const TestNetwork pdu.Network = "00101"
 type Options struct {
 	// Link is a symbolic link to make to the pty. It is kept across replugging.
 	Link string
+	// GuardLink has Link removed even if this process is killed.
+	GuardLink bool
 	// Personality is one of Personalities, or empty for "standard".
 	Personality string
 	// Card is the card in the slot. With nil, the modem has a default one with a
@@ -72,6 +74,7 @@ type Modem struct {
 	radio
 	slot
 	inbox
+	stopGuard  func() // nil unless the link is guarded
 	lastDevice string // the pty before the last unplugging
 }
 
@@ -122,15 +125,24 @@ func (m *Modem) connect() error {
 	if err != nil {
 		return err
 	}
-	if err := relink(m.opts.Link, p.slave.Name()); err != nil {
-		p.close()
+	m.port = p
+	if err := m.link(); err != nil {
+		m.disconnect()
 		return err
 	}
-	m.port = p
 	m.workers.Go(p.write)
 	m.workers.Go(p.clients.follow)
 	m.workers.Go(func() { m.serve(p) })
 	return nil
+}
+
+func (m *Modem) link() (err error) {
+	if m.opts.GuardLink && m.opts.Link != "" {
+		if m.stopGuard, err = guardLink(m.opts.Link, m.port.slave); err != nil {
+			return err
+		}
+	}
+	return relink(m.opts.Link, m.port.slave.Name())
 }
 
 // relink points link at device. It replaces an old link, but nothing else.
@@ -156,6 +168,10 @@ func (m *Modem) disconnect() {
 	// Another modem may have taken the link over.
 	if target, _ := os.Readlink(m.opts.Link); target == m.port.slave.Name() {
 		os.Remove(m.opts.Link)
+	}
+	if m.stopGuard != nil {
+		m.stopGuard()
+		m.stopGuard = nil
 	}
 	m.port.close()
 	m.port = nil
