@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"cbd/internal/health"
 	"cbd/pdu"
 )
 
@@ -204,10 +205,10 @@ func (k *Keeper) problems() (problems []Problem) {
 		problems = append(problems, writeProblem(add.Union(remove), k.writeErr))
 	}
 	if k.card.suspect {
-		problems = append(problems, swapProblem())
+		problems = append(problems, problem(health.SIMSwapped))
 	}
 	if k.downloadErr != nil {
-		problems = append(problems, downloadProblem(k.downloadErr))
+		problems = append(problems, problem(health.SIMDownload, k.downloadErr.Error()))
 	}
 	return problems
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"cbd/internal/health"
 	"cbd/pdu"
 )
 
@@ -53,53 +54,40 @@ func isLasting(err error) bool {
 	return isAny(err, errAbsent, errLocked, errFull, errAnonymous, errNotKept, errMissing, errDenied)
 }
 
+func problem(code health.Code, details ...string) Problem {
+	return Problem(health.New(code, details...))
+}
+
 func readProblem(err error) Problem {
 	switch {
 	case errors.Is(err, errAbsent):
-		return Problem{"sim-absent", "There is no SIM card.", "Insert one: some modems receive nothing without it."}
+		return problem(health.SIMAbsent)
 	case errors.Is(err, errLocked):
-		return Problem{"sim-locked", "The SIM card is locked, so its channels cannot be read.", "Enter its PIN."}
+		return problem(health.SIMLocked)
 	}
-	return Problem{
-		"sim-unreadable", fmt.Sprintf("The SIM card cannot be read in full: %v.", err),
-		"If this lasts, reseat the card and check that the modem supports AT+CRSM.",
-	}
+	return problem(health.SIMUnreadable, err.Error())
 }
 
 // writeProblem describes why the card's list differs, in channels, from the user's.
 func writeProblem(channels pdu.Channels, err error) Problem {
-	const harmless = "Nothing is needed: the choice is kept on this device, and reception follows it."
-	p := Problem{"sim-write-failed", fmt.Sprintf("The SIM card cannot be kept up to date: %v.", err), harmless}
+	state := "cannot be kept up to date"
 	if len(channels) > 0 {
-		p.Text = fmt.Sprintf("The SIM card is not up to date for %s: %v.", describe(channels), err)
+		state = "is not up to date for " + describe(channels)
 	}
+	code := health.SIMWriteFailed
 	switch {
 	case errors.Is(err, errFull):
-		p.Code, p.Fix = "sim-full", "Switch another channel off to make room. Reception does not depend on it."
+		code = health.SIMFull
 	case errors.Is(err, errDenied):
-		p.Code = "sim-read-only"
+		code = health.SIMReadOnly
 	case errors.Is(err, errMissing):
-		p.Code = "sim-no-list"
+		code = health.SIMNoList
 	case errors.Is(err, errAnonymous):
-		p.Code = "sim-unidentified"
+		code = health.SIMUnidentified
 	case errors.Is(err, errLedger):
-		p.Code, p.Fix = "sim-unrecorded", "Check that the disk has room and can be written."
+		code = health.SIMUnrecorded
 	}
-	return p
-}
-
-func swapProblem() Problem {
-	return Problem{
-		"sim-swapped", "The SIM card came in while another was being written to, and one entry of its channel list may have changed.",
-		"Check the channel list, and add any channel that is missing.",
-	}
-}
-
-func downloadProblem(err error) Problem {
-	return Problem{
-		"sim-download", fmt.Sprintf("A data download for the SIM card failed: %v.", err),
-		"Many modems do this themselves and refuse it from outside. If this one does, switch data download off.",
-	}
+	return problem(code, state, err.Error())
 }
 
 func describe(channels pdu.Channels) string {

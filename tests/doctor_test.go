@@ -25,9 +25,22 @@ func TestDoctorOnAHealthyDevice(t *testing.T) {
 		t.Errorf("the checks are %s", checks)
 	}
 
+	expectIn(t, b.Run(0, "status").Stdout(), "Reception: ok")
+
 	m.SetRadio(false)
 	b.WaitProblem("radio-off", true)
+	expectIn(t, b.Run(0, "status").Stdout(), "Reception: deaf")
 	expectIn(t, b.Run(1, "doctor").Stdout(), "FAIL network", "Fix: Leave flight mode")
+}
+
+func TestH1ADeafModemBesideAWorkingOneImpairsReception(t *testing.T) {
+	t.Parallel()
+	b := testbed.New(t)
+	b.Modem(modemsim.Options{})
+	b.Modem(modemsim.Options{}).SetRadio(false)
+	b.StartDaemon()
+	b.WaitProperties("impaired reception", func(p dbusapi.Properties) bool { return p.Reception == dbusapi.ReceptionImpaired })
+	expectIn(t, b.Run(0, "doctor").Stdout(), "FAIL network", "Reception is impaired")
 }
 
 func TestDoctorWithNoDaemon(t *testing.T) {

@@ -14,7 +14,7 @@ func doctorCommand() *cobra.Command {
 		Short:   "Say whether this device would get a warning now, and if not, what to do",
 		Long: `Check the daemon, the port, its rivals, the modem, the card, the network, the
 channel list, the storage and the last page heard, and say how to mend each failure.
-The exit status is 0 only if a warning would get through.
+The exit status is 1 if reception is deaf, and 0 if it is ok or only impaired.
 
 With no daemon running, it looks at the ports and the database that 'cbd run' would
 use with the same flags. It never sends anything to a modem. For a bug report, add

@@ -64,6 +64,7 @@ func (d *daemon) hear(ctx context.Context, now engine.Time) {
 		d.device().rereadCard()
 	case modem.Checked:
 		d.device().rereadCard()
+		d.judgeClock()
 		d.engine.Tick(now) // the wall clock may have been set since
 	case modem.Removed:
 		d.remove(d.device())
@@ -72,6 +73,9 @@ func (d *daemon) hear(ctx context.Context, now engine.Time) {
 
 func (d *daemon) hearPage(now engine.Time) {
 	v := d.device()
+	if v.lastPage == 0 {
+		d.stale = true // the first page proves a set-up that could not be read back
+	}
 	v.lastPage = now.Uptime
 	d.engine.Page(now, v.engineName(), &d.event.Page)
 }

@@ -3,10 +3,12 @@ package daemon
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"cbd/engine"
 	"cbd/internal/daemon/storage"
+	"cbd/internal/health"
 )
 
 const (
@@ -16,10 +18,8 @@ const (
 	stallTime = time.Second
 )
 
-var slowDisk = storage.Fault{
-	Code: "storage-failing",
-	Text: "The disk is not responding. Messages are still announced, and are kept in memory until it does.",
-	Fix:  "Check the disk, and what else is using it.",
+func slowDisk() health.Problem {
+	return health.New(health.StorageFailing, "The disk is not responding")
 }
 
 // awaitStorage gives the engine what was stored, if that can be had.
@@ -28,7 +28,7 @@ func (d *daemon) awaitStorage(ctx context.Context) {
 	case report := <-d.storage.Reports():
 		d.takeReport(report)
 	case <-time.After(loadTime):
-		d.faults = []storage.Fault{slowDisk}
+		d.raiseProblem(slowDisk())
 	case <-ctx.Done():
 	}
 	if !d.restored {
@@ -37,7 +37,7 @@ func (d *daemon) awaitStorage(ctx context.Context) {
 }
 
 func (d *daemon) takeReport(r storage.Report) {
-	d.faults, d.stale = r.Faults, true
+	d.faults, d.stale = append(slices.DeleteFunc(d.faults, isAboutStorage), r.Faults...), true
 	switch {
 	case r.Afresh && d.restored:
 		d.engine.Restock(r.Lost)

@@ -8,6 +8,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/internal/health"
 	"cbd/internal/version"
 	"cbd/modem"
 )
@@ -23,7 +24,7 @@ func (d *daemon) status(now engine.Time) dbusapi.Status {
 		Storage: dbusapi.StorageStatus{
 			InboxPages: uint32(usage.Inbox), InboxLimit: d.Config.Storage.InboxPages,
 			SavedPages: uint32(usage.Saved), SavedLimit: d.Config.Storage.SavedPages,
-			Warnings: usage.Warnings, Faults: d.storageFaults(),
+			Warnings: usage.Warnings, Faults: asFaults(d.storageProblems()),
 		},
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.devices)) {
@@ -37,9 +38,9 @@ func (d *daemon) modemStatus(now engine.Time, v *device) dbusapi.ModemStatus {
 	s := dbusapi.ModemStatus{
 		Name: v.engineName(), State: dbusapi.State(v.status.State), Device: v.status.Device, Model: v.status.Model,
 		Channels: v.status.Selected.String(), Missing: v.status.Missing.String(),
-		Faults: v.faults(), Advice: v.status.Advice,
+		Faults: asFaults(d.modemProblems(v)), Advice: v.status.Advice,
 		Network: v.cell.Network, Technology: v.cell.Technology, Roaming: v.roaming == modem.Visiting,
-		Card: string(v.card.ICCID), HomeNetwork: v.card.Home, CardFaults: d.cardFaults(v),
+		Card: string(v.card.ICCID), HomeNetwork: v.card.Home, CardFaults: asFaults(d.cardProblems(v)),
 	}
 	if cell := v.cell; cell.Located {
 		s.Area, s.Cell = &cell.Area, &cell.ID
@@ -48,4 +49,11 @@ func (d *daemon) modemStatus(now engine.Time, v *device) dbusapi.ModemStatus {
 		s.LastPage = time.UnixMicro(int64(now.Wall)).Add(time.Duration(v.lastPage - now.Uptime))
 	}
 	return s
+}
+
+func asFaults(problems []health.Problem) (faults []dbusapi.Fault) {
+	for _, p := range problems {
+		faults = append(faults, dbusapi.Fault(p))
+	}
+	return faults
 }

@@ -44,6 +44,7 @@ func (s Session) Status(ctx context.Context) error {
 }
 
 func propertyRows(t table, p dbusapi.Properties) {
+	t.row("Reception:", cmp.Or(string(p.Reception), "not given by this daemon"))
 	t.row("State:", string(p.State))
 	for _, problem := range p.Problems {
 		t.row("Problem:", fmt.Sprintf("%s (%s)", problem.Text, problem.Code))

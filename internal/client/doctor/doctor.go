@@ -12,6 +12,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/internal/client/cli"
+	"cbd/internal/health"
 )
 
 // answerTime is how long the daemon gets to answer.
@@ -56,8 +57,8 @@ type Finding struct {
 // A Report is all the findings, and what they come to.
 type Report struct {
 	Findings []Finding
-	// Hears says that a warning would get through, on at least one modem.
-	Hears bool
+	// Reception is the daemon's verdict, or worse if doctor sees what the daemon cannot.
+	Reception dbusapi.Reception
 }
 
 // Setup is what the daemon would be started with. It serves where none is running.
@@ -74,7 +75,7 @@ func Examine(ctx context.Context, s Setup) Report {
 	ctx, cancel := context.WithTimeout(ctx, answerTime)
 	defer cancel()
 	properties, status, err := ask(ctx, s.Bus)
-	var r Report
+	r := Report{Reception: dbusapi.ReceptionDeaf}
 	switch {
 	case err == nil:
 		r = examineDaemon(properties, status)
@@ -118,16 +119,26 @@ func examineDaemon(p dbusapi.Properties, s dbusapi.Status) Report {
 	if len(s.Modems) == 0 {
 		r.Findings = append(append(r.Findings, noPort()), unknown("there is no modem", checkRivals, checkModem, checkCard, checkNetwork, checkChannels, checkLastPage)...)
 	}
+	for _, problem := range p.Problems {
+		if health.SubjectOf(problem.Code) == health.AboutDaemon {
+			r.Findings = append(r.Findings, faultFinding(dbusapi.Fault{Code: problem.Code, Text: problem.Text}))
+		}
+	}
+	someModemWorks := false
 	for _, m := range s.Modems {
-		findings := examineModem(p, m, int(s.Pid))
-		r.Hears = r.Hears || !slices.ContainsFunc(findings, failed)
+		findings := examineModem(m, int(s.Pid))
+		someModemWorks = someModemWorks || !slices.ContainsFunc(findings, failed)
 		for _, f := range findings {
 			f.Modem = string(m.Name)
 			r.Findings = append(r.Findings, f)
 		}
 	}
+	r.Reception = dbusapi.ReceptionDeaf // such as for a rival that only doctor can see
+	if someModemWorks {
+		r.Reception = p.Reception
+	}
 	for _, f := range s.Storage.Faults {
-		r.Findings = append(r.Findings, Finding{Check: checkStorage, Result: Warn, Text: f.Text, Fix: f.Fix})
+		r.Findings = append(r.Findings, faultFinding(f))
 	}
 	if len(s.Storage.Faults) == 0 {
 		text := fmt.Sprintf("working; warnings %d, inbox %d of %d pages", s.Storage.Warnings, s.Storage.InboxPages, s.Storage.InboxLimit)
@@ -143,9 +154,9 @@ func examineProperties(p dbusapi.Properties) Report {
 		stateFinding(p.State, ""),
 	}
 	for _, problem := range p.Problems {
-		findings = append(findings, faultFinding(dbusapi.Fault{Code: problem.Code, Text: problem.Text}, p.State))
+		findings = append(findings, faultFinding(dbusapi.Fault{Code: problem.Code, Text: problem.Text}))
 	}
-	return Report{findings, !slices.ContainsFunc(findings, failed)}
+	return Report{findings, p.Reception}
 }
 
 func failed(f Finding) bool { return f.Result == Fail }

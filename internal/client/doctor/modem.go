@@ -8,55 +8,14 @@ import (
 	"time"
 
 	"cbd/dbusapi"
-	"cbd/engine"
 	"cbd/internal/client/cli"
+	"cbd/internal/health"
 	"cbd/modem"
-	"cbd/pdu"
 )
 
-// unverified is the fault of a modem that may have ignored its set-up. Only a page
-// can show that it has not.
-const unverified = "channels-unverified"
-
-// faultKinds sorts the daemon's faults by how their codes begin. The first row that
-// fits decides, and any other fault is the modem's. A fatal one stops warnings even
-// while the modem counts as listening.
-var faultKinds = []struct {
-	prefix string
-	check  Check
-	fatal  bool
-}{
-	{"port-busy", checkRivals, true},
-	{"port-managed", checkRivals, true},
-	{"port-probed", checkRivals, true},
-	{"port-", checkPort, true},
-	{"modemmanager-rival", checkRivals, true},
-	{"no-modem", checkPort, true},
-	{"no-answer", checkModem, true},
-	{"wrong-port", checkModem, true},
-	{"radio-off", checkNetwork, true},
-	{"no-network", checkNetwork, true},
-	{"warnings-barred", checkCard, true},
-	{"card-", checkCard, false},
-	{"sim-", checkCard, false},
-	{unverified, checkChannels, true},
-	{"channels-", checkChannels, false},
-	{"codings-", checkChannels, false},
-	{"storage-", checkStorage, false},
-	{"database-", checkStorage, false},
-	{"inbox-", checkStorage, false},
-}
-
-func faultFinding(f dbusapi.Fault, state dbusapi.State) Finding {
-	finding := Finding{Check: checkModem, Result: Warn, Text: f.Text, Fix: f.Fix}
-	fatal := state != dbusapi.Listening
-	for _, kind := range faultKinds {
-		if strings.HasPrefix(f.Code, kind.prefix) {
-			finding.Check, fatal = kind.check, kind.fatal || fatal && kind.check != checkStorage
-			break
-		}
-	}
-	if fatal {
+func faultFinding(f dbusapi.Fault) Finding {
+	finding := Finding{Check: Check(health.SubjectOf(f.Code)), Result: Warn, Text: f.Text, Fix: cmp.Or(f.Fix, health.FixOf(f.Code))}
+	if health.WeightOf(f.Code) == health.Deaf {
 		finding.Result = Fail
 	}
 	return finding
@@ -64,18 +23,14 @@ func faultFinding(f dbusapi.Fault, state dbusapi.State) Finding {
 
 // examineModem makes each check of a modem. What the daemon itself has to say on a
 // check takes the place of a milder finding.
-func examineModem(p dbusapi.Properties, m dbusapi.ModemStatus, daemon int) (findings []Finding) {
+func examineModem(m dbusapi.ModemStatus, daemon int) (findings []Finding) {
 	var told []Finding
 	for _, f := range slices.Concat(m.Faults, m.CardFaults) {
-		finding := faultFinding(f, m.State)
-		if f.Code == unverified && !m.LastPage.IsZero() {
-			finding.Result = Warn
-		}
-		told = append(told, finding)
+		told = append(told, faultFinding(f))
 	}
 	port, rivals := examineDevice(m, daemon)
 	for _, own := range []Finding{
-		port, rivals, stateFinding(m.State, m.Model), cardFinding(m), networkFinding(m), channelsFinding(p, m), lastPageFinding(m),
+		port, rivals, stateFinding(m.State, m.Model), cardFinding(m), networkFinding(m), channelsFinding(m), lastPageFinding(m),
 	} {
 		same := slices.DeleteFunc(slices.Clone(told), func(f Finding) bool { return f.Check != own.Check })
 		if len(same) == 0 || failed(own) && !slices.ContainsFunc(same, failed) {
@@ -131,23 +86,9 @@ func networkFinding(m dbusapi.ModemStatus) Finding {
 	return Finding{Check: checkNetwork, Result: Unknown, Text: "the modem has named none"}
 }
 
-// channelsFinding fails if the modem has no channel at all for one of the gravest
-// levels. Lesser gaps are the daemon's to report.
-func channelsFinding(p dbusapi.Properties, m dbusapi.ModemStatus) Finding {
+func channelsFinding(m dbusapi.ModemStatus) Finding {
 	if m.State != dbusapi.Listening && m.State != dbusapi.Off {
 		return Finding{Check: checkChannels, Result: Unknown, Text: "the list has not been read back"}
-	}
-	selected, _ := pdu.ParseChannels(m.Channels) // the daemon's own lists are well formed
-	gravest := []engine.Level{engine.Presidential, engine.Extreme, engine.ETWS}
-	for _, l := range p.LevelChannels {
-		wanted, _ := pdu.ParseChannels(l.Channels)
-		unheard := len(wanted) > 0 && slices.Equal(wanted.Without(selected), wanted)
-		if unheard && slices.Contains(gravest, l.Level) && slices.Contains(p.Levels, l.Level) {
-			return Finding{
-				Check: checkChannels, Result: Fail, Fix: "Mend the other failures, or use a modem with a longer list.",
-				Text: fmt.Sprintf("the list as read back (%s) has no channel for %s warnings", cmp.Or(m.Channels, "empty"), l.Level),
-			}
-		}
 	}
 	return Finding{Check: checkChannels, Result: OK, Text: "read back as " + m.Channels}
 }

@@ -1,41 +1,38 @@
 package doctor
 
 import (
+	"strings"
 	"testing"
-	"time"
 
 	"cbd/dbusapi"
-	"cbd/engine"
+	"cbd/internal/client/cli"
+	"cbd/internal/health"
 )
 
-func TestTheVerdict(t *testing.T) {
-	p := dbusapi.Properties{
-		Levels:        []engine.Level{engine.Presidential},
-		LevelChannels: []dbusapi.LevelChannels{{Level: engine.Presidential, Channels: "4370,4383"}, {Level: engine.Extreme, Channels: "4371"}},
-	}
-	modem := func(channels, fault string, lastPage time.Time) dbusapi.ModemStatus {
-		m := dbusapi.ModemStatus{State: dbusapi.Listening, Channels: channels, LastPage: lastPage}
-		if fault != "" {
-			m.Faults = []dbusapi.Fault{{Code: fault}}
-		}
-		return m
-	}
-	var never time.Time
-	for name, c := range map[string]struct {
-		modems []dbusapi.ModemStatus
-		hears  bool
+func TestH1DoctorPassesTheVerdictOn(t *testing.T) {
+	status := dbusapi.Status{Modems: []dbusapi.ModemStatus{{State: dbusapi.Listening}}}
+	sleep := []dbusapi.Problem{{Code: string(health.MaySleep), Text: "It may sleep."}}
+	for _, c := range []struct {
+		properties dbusapi.Properties
+		says       string
+		fails      bool
 	}{
-		"no modem":                     {nil, false},
-		"all that is on is selected":   {[]dbusapi.ModemStatus{modem("4370", "", never)}, true},
-		"no presidential channel":      {[]dbusapi.ModemStatus{modem("50", "channels-missing", never)}, false},
-		"no network":                   {[]dbusapi.ModemStatus{modem("4370", "no-network", never)}, false},
-		"a card that is full":          {[]dbusapi.ModemStatus{modem("4370", "sim-full", never)}, true},
-		"unverified":                   {[]dbusapi.ModemStatus{modem("4370", unverified, never)}, false},
-		"unverified, but it has heard": {[]dbusapi.ModemStatus{modem("4370", unverified, time.Now())}, true},
-		"one modem of two":             {[]dbusapi.ModemStatus{{State: dbusapi.Failed}, modem("4370", "", never)}, true},
+		{dbusapi.Properties{Reception: dbusapi.ReceptionOK}, "would get through", false},
+		{dbusapi.Properties{Reception: dbusapi.ReceptionImpaired}, "is impaired", false},
+		{dbusapi.Properties{Reception: dbusapi.ReceptionImpaired, Problems: sleep}, "It may sleep. Fix: ", false},
+		{dbusapi.Properties{Reception: dbusapi.ReceptionDeaf}, "is listening", true},
 	} {
-		if r := examineDaemon(p, dbusapi.Status{Modems: c.modems}); r.Hears != c.hears {
-			t.Errorf("%s: got %+v", name, r)
+		for _, report := range []Report{examineDaemon(c.properties, status), examineProperties(withState(c.properties))} {
+			var printed strings.Builder
+			err := report.Print(cli.Output{Writer: &printed})
+			if (err != nil) != c.fails || !strings.Contains(printed.String(), c.says) {
+				t.Errorf("%+v: got %v after\n%s", c.properties, err, &printed)
+			}
 		}
 	}
+}
+
+func withState(p dbusapi.Properties) dbusapi.Properties {
+	p.State = dbusapi.Listening
+	return p
 }

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"cbd/internal/health"
 	"cbd/modem"
 	"cbd/persist"
 )
@@ -35,10 +36,7 @@ func examineWithoutDaemon(s Setup) (findings []Finding) {
 }
 
 func noPort() Finding {
-	return Finding{
-		Check: checkPort, Result: Fail, Text: "no known modem was found",
-		Fix: "Plug one in, or name its AT port with --modem or with sources in the configuration. ModemManager 1.24 or later will do too.",
-	}
+	return Finding{Check: checkPort, Result: Fail, Text: "no known modem was found", Fix: health.FixOf(string(health.NoModem))}
 }
 
 func portFinding(p modem.Port) Finding {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"cbd/dbusapi"
 	"cbd/internal/client/cli"
 	"cbd/internal/plain"
 )
@@ -29,11 +30,23 @@ func (r Report) Print(out cli.Output) error {
 		}
 		fmt.Fprintln(out, plain.Line(line))
 	}
-	if !r.Hears {
+	return r.printVerdict(out)
+}
+
+func (r Report) printVerdict(out cli.Output) error {
+	var verdict string
+	switch r.Reception {
+	case dbusapi.ReceptionOK:
+		verdict = "A warning would get through."
+	case dbusapi.ReceptionImpaired:
+		verdict = "Reception is impaired: some warnings may be lost or late."
+	case "":
+		return errors.New("the daemon is older than this program and gives no verdict; restart it")
+	default:
 		return errors.New("a warning would NOT get through")
 	}
 	if !out.JSON {
-		fmt.Fprintln(out, "\nA warning would get through.")
+		fmt.Fprintln(out, "\n"+verdict)
 	}
 	return nil
 }

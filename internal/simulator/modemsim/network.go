@@ -52,6 +52,13 @@ func (m *Modem) Cell() pdu.Cell {
 	return m.cell
 }
 
+// ReportsCells says whether a handover would print a line, and so wake the device.
+func (m *Modem) ReportsCells() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return slices.Max(m.reporting[:]) > 0
+}
+
 // SetRoaming says whether the modem is on a visited network.
 func (m *Modem) SetRoaming(roaming bool) { m.move(func() { m.roaming = roaming }) }
 

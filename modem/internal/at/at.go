@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"cbd/modem/internal/source"
 )
@@ -38,6 +39,8 @@ type Source struct {
 	inspector Inspector
 	outbox    *source.Outbox
 	trace     *traceLog // nil without Config.Trace
+
+	asleep atomic.Bool // from PrepareSleep until Resume
 
 	mu    sync.Mutex
 	units map[source.Name]*Unit
@@ -103,7 +106,7 @@ func (s *Source) Command(ctx context.Context, name source.Name, line string) ([]
 	if open == nil {
 		return nil, errPortClosed
 	}
-	return open.submit(ctx, line)
+	return open.submit(ctx, func() ([]string, error) { return open.ask(line) })
 }
 
 // checkCommand refuses a line that is not one AT command.

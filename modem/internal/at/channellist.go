@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"cbd/internal/health"
 	"cbd/modem/internal/source"
 	"cbd/pdu"
 )
@@ -84,10 +85,10 @@ func (r *listResult) describe(status *source.Status) {
 		status.Problems = append(status.Problems, source.MissingProblem(status.Missing))
 	}
 	if r.filter.limitsCodings() {
-		status.Problems = append(status.Problems, codingsProblem(r.filter.codings))
+		status.Problems = append(status.Problems, health.New(health.CodingsLimited, source.Abridge(r.filter.codings)))
 	}
 	if r.blind {
-		status.Problems = append(status.Problems, unverifiedProblem())
+		status.Problems = append(status.Problems, health.New(health.ChannelsUnverified))
 	}
 }
 

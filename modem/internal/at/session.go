@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"cbd/internal/health"
 	"cbd/modem/internal/source"
 )
 
@@ -36,12 +37,13 @@ type session struct {
 	list         channelList
 	listed       *listResult // nil until a selection has been written
 	unreadStored bool
+	reports      [domainCount]cellReports
 	radioOff     bool
 	storage      string // the SMS read storage, while it needs putting back
 }
 
 type request struct {
-	line  string
+	run   func() ([]string, error)
 	reply chan<- reply
 }
 
@@ -117,7 +119,7 @@ func (s *session) serve() error {
 		case <-retry:
 			todo, retry = taskRetry, nil
 		case r := <-s.requests:
-			lines, err := s.ask(r.line)
+			lines, err := r.run()
 			r.reply <- reply{lines, err}
 			if s.broken != nil && s.ready {
 				s.recordOutcome(err)
@@ -162,6 +164,10 @@ func (s *session) work(todo task) {
 		s.unit.publish(s.status())
 	}
 
+	if todo.has(taskResume) && s.ready {
+		s.askCell() // first, since pages are judged by the cell and a check is slow
+	}
+
 	var err error
 	switch {
 	case !s.ready || todo.has(taskCheck):
@@ -199,7 +205,7 @@ func (s *session) recordOutcome(err error) {
 	switch {
 	case errors.Is(s.broken, errSilent):
 		// It may come back with its settings gone.
-		problem := silenceProblem(s.port.path)
+		problem := health.New(health.NoAnswer, s.port.path)
 		s.failure, s.greeted = &problem, false
 		s.silences++
 		s.receiver.silent.Store(true)
@@ -221,31 +227,31 @@ func (s *session) status() source.Status {
 	} else if s.listed != nil {
 		s.listed.describe(&status)
 		if !s.showsRouting && !s.listed.blind { // which has said so already
-			status.Problems = append(status.Problems, unverifiedProblem())
+			status.Problems = append(status.Problems, health.New(health.ChannelsUnverified))
 		}
 		if s.radioOff {
-			status.State, status.Problems = source.Failed, append(status.Problems, radioProblem())
+			status.State, status.Problems = source.Failed, append(status.Problems, health.New(health.RadioOff))
 		} else if s.receiver.cells.unregistered.Load() {
-			status.Problems = append(status.Problems, coverageProblem())
+			status.Problems = append(status.Problems, health.New(health.NoNetwork))
 		}
 	}
 	if s.unreadStored && s.failure == nil {
-		status.Problems = append(status.Problems, storedProblem())
+		status.Problems = append(status.Problems, health.New(health.StoredUnread))
 	}
 	for _, change := range s.due {
 		status.Advice = append(status.Advice, change.advice())
-		if change.harm != "" {
-			status.State, status.Problems = source.Failed, append(status.Problems, savedChangeProblem(change))
+		if change.problem.Code != "" {
+			status.State, status.Problems = source.Failed, append(status.Problems, change.problem)
 		}
 	}
 	return status
 }
 
-// submit has the session's goroutine send line between its own commands.
-func (s *session) submit(ctx context.Context, line string) ([]string, error) {
+// submit has the session's goroutine call run between its own commands.
+func (s *session) submit(ctx context.Context, run func() ([]string, error)) ([]string, error) {
 	replies := make(chan reply, 1)
 	select {
-	case s.requests <- request{line, replies}:
+	case s.requests <- request{run, replies}:
 	case <-s.closed:
 		return nil, errPortClosed
 	case <-ctx.Done():

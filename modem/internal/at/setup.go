@@ -260,16 +260,31 @@ func (s *session) selectChannels() error {
 }
 
 // askCell switches cell reporting on for each domain that the modem has, and
-// reads it. The receiver sees the replies go by.
+// reads it. The receiver sees the replies go by. It does nothing during sleep.
 func (s *session) askCell() {
-	const withLocation = 2
+	if s.unit.owner.asleep.Load() {
+		return
+	}
+	s.resumeCellReports()
 	for d := domainCount - 1; d >= 0; d-- {
-		command := "AT" + d.name()
-		values, err := s.query(command + "?")
-		if setting := values.number(0); err == nil && setting < withLocation {
-			if s.tell(command+"=2") || setting < 1 && s.tell(command+"=1") {
-				s.tell(command + "?")
-			}
+		s.askDomain(d)
+	}
+}
+
+func (s *session) askDomain(d domain) {
+	const withLocation = 2
+	command := "AT" + d.name()
+	values, err := s.query(command + "?")
+	if err != nil {
+		return
+	}
+	found := values.number(0)
+	s.reports[d].level = found
+	for level := withLocation; level > max(found, 0); level-- {
+		if s.tell(command + "=" + strconv.Itoa(level)) {
+			s.reports[d].level = level
+			s.tell(command + "?")
+			return
 		}
 	}
 }

@@ -19,6 +19,7 @@ const (
 	taskNetwork                   // the serving network needs naming
 	taskCoverage                  // registration has ended or returned
 	taskStored                    // a broadcast waits in the modem's memory
+	taskResume                    // the device has woken
 )
 
 func (c task) has(some task) bool { return c&some != 0 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"cbd/internal/health"
 	"cbd/modem/internal/source"
 	"cbd/pdu"
 )
@@ -53,8 +54,8 @@ func vendorOf(model string) vendor {
 // A savedChange is a command that the daemon sends only with permission.
 type savedChange struct {
 	command, purpose string
-	// code and harm are set if the modem is known to be deaf without it.
-	code, harm string
+	// problem is set if the modem is known to be deaf without it.
+	problem source.Problem
 }
 
 func (c savedChange) advice() string {
@@ -66,9 +67,9 @@ func rerouting(command string, ours, current source.Outlet) (savedChange, bool) 
 	change := savedChange{command: command, purpose: "reports broadcasts on every port"}
 	switch {
 	case ours != source.OutletUnknown:
-		change.code, change.harm = "wrong-port", "The modem reports broadcasts on another of its ports."
+		change.problem = health.New(health.WrongPort, "another of its ports", change.advice())
 	case current != source.OutletAT: // the factory's choice, and the port that people name
-		change.code, change.harm = "wrong-port", "The modem has been set to report broadcasts on one port only, which may not be this one."
+		change.problem = health.New(health.WrongPort, "one port only, which may not be this one", change.advice())
 	}
 	return change, ours == source.OutletUnknown || ours != current
 }
@@ -95,10 +96,9 @@ func simcomOutlet(d *dialogue) (savedChange, bool) {
 
 func cinterionSwitch(d *dialogue) (savedChange, bool) {
 	values, _ := d.query(`AT^SCFG="SMS/CB"`)
-	return savedChange{
-		command: `AT^SCFG="SMS/CB","1"`, purpose: "receives broadcasts",
-		code: "broadcasts-disabled", harm: "Cell broadcast is switched off in the modem's own configuration.",
-	}, uncoded(values.at(1).text, decimalDigits) == "0"
+	change := savedChange{command: `AT^SCFG="SMS/CB","1"`, purpose: "receives broadcasts"}
+	change.problem = health.New(health.BroadcastsDisabled, change.advice())
+	return change, uncoded(values.at(1).text, decimalDigits) == "0"
 }
 
 // parseVendorPrimary reads the lines by which some chips report an ETWS primary

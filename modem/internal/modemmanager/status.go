@@ -7,12 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"cbd/internal/health"
 	"cbd/internal/plain"
 	"cbd/modem/internal/source"
 	"cbd/pdu"
 )
-
-const useSerialPort = "tell ModemManager to ignore one of the modem's AT ports (udev tag ID_MM_PORT_IGNORE) and give it to cbd with --modem"
 
 func sameStatus(a, b *source.Status) bool { return reflect.DeepEqual(a, b) }
 
@@ -28,11 +27,7 @@ func (m *Source) absence(why string) *source.Status {
 	if !m.Required {
 		return nil
 	}
-	return &source.Status{State: source.Absent, Problems: []source.Problem{{
-		Code: "modemmanager-absent",
-		Text: "ModemManager is the configured source, but " + why + ".",
-		Fix:  "Start it (systemctl enable --now ModemManager), or name the modem's port with --modem.",
-	}}}
+	return &source.Status{State: source.Absent, Problems: []source.Problem{health.New(health.ManagerAbsent, why)}}
 }
 
 // trouble returns the pseudo-modem's status, or nil if all is well. An old
@@ -45,11 +40,7 @@ func (s *session) trouble(modems []*managedModem) *source.Status {
 	case s.unread != nil && len(modems) == 0:
 		problem = s.silence()
 	case s.tooOld() && (s.Required || len(modems) > 0) && !slices.ContainsFunc(modems, (*managedModem).offersBroadcast):
-		problem = source.Problem{
-			Code: "modemmanager-version",
-			Text: fmt.Sprintf("ModemManager %s has no cell broadcast interface; that came in 1.24.", plain.Line(s.version)),
-			Fix:  "Upgrade ModemManager, or " + useSerialPort + ".",
-		}
+		problem = health.New(health.ManagerVersion, plain.Line(s.version))
 	default:
 		return nil
 	}
@@ -57,11 +48,7 @@ func (s *session) trouble(modems []*managedModem) *source.Status {
 }
 
 func (s *session) silence() source.Problem {
-	return source.Problem{
-		Code: "modemmanager-silent",
-		Text: "ModemManager does not answer: " + plain.Line(s.unread.Error()),
-		Fix:  "Restart it (systemctl restart ModemManager).",
-	}
+	return health.New(health.ManagerSilent, plain.Line(s.unread.Error()))
 }
 
 func (d *managedModem) blankStatus() *source.Status {
@@ -96,35 +83,15 @@ func (d *managedModem) obstacle() (source.Problem, bool) {
 	case d.session.unread != nil:
 		return d.session.silence(), true
 	case state == stateFailed && (reason == cardMissing || reason == cardBroken || reason == noProfile):
-		return source.Problem{
-			Code: "modemmanager-no-card",
-			Text: "The modem has no usable SIM card, and ModemManager offers no cell broadcast without one.",
-			Fix:  "Insert a card, or " + useSerialPort + ".",
-		}, true
+		return health.New(health.ManagerNoCard), true
 	case state == stateFailed:
-		return source.Problem{
-			Code: "modemmanager-failed",
-			Text: "ModemManager could not set the modem up.",
-			Fix:  "See why with " + mmcli + ", then restart the modem or ModemManager.",
-		}, true
+		return health.New(health.ManagerFailed, mmcli), true
 	case state == stateLocked:
-		return source.Problem{
-			Code: "modemmanager-locked",
-			Text: "The SIM card is locked, and ModemManager offers no cell broadcast until it is unlocked.",
-			Fix:  "Enter the card's PIN.",
-		}, true
+		return health.New(health.ManagerLocked), true
 	case state >= stateDisabled && !d.offersBroadcast():
-		return source.Problem{
-			Code: "modemmanager-unsupported",
-			Text: strings.TrimSpace("ModemManager "+plain.Line(d.session.version)) + " offers no cell broadcast for this modem.",
-			Fix:  "Upgrade ModemManager (QMI modems need 1.25.1), or " + useSerialPort + ".",
-		}, true
+		return health.New(health.ManagerUnsupported, strings.TrimSpace("ModemManager "+plain.Line(d.session.version))), true
 	case state == stateDisabled:
-		return source.Problem{
-			Code: "modemmanager-disabled",
-			Text: "The modem is disabled in ModemManager.",
-			Fix:  "Switch flight mode off and the mobile network on, or run " + mmcli + " --enable.",
-		}, true
+		return health.New(health.ManagerDisabled, mmcli), true
 	}
 	return source.Problem{}, false
 }
@@ -153,17 +120,9 @@ func (l *channelList) problem(channels pdu.Channels) source.Problem {
 	case isDenied(l.err):
 		return refusalProblem("select channels "+missing, "Device.Control")
 	case l.contested:
-		return source.Problem{
-			Code: "modemmanager-rival",
-			Text: "Another program took channels " + missing + " off ModemManager's list.",
-			Fix:  "Stop the other cell broadcast program, such as cellbroadcastd.",
-		}
+		return health.New(health.ManagerRival, missing)
 	case l.err != nil:
-		return source.Problem{
-			Code: "channels-refused",
-			Text: "ModemManager could not select channels " + missing + ": " + plain.Line(l.err.Error()),
-			Fix:  "Restart the modem. If that does not help, " + useSerialPort + ".",
-		}
+		return health.New(health.ChannelsRefused, missing, plain.Line(l.err.Error()))
 	default:
 		return source.MissingProblem(channels)
 	}
@@ -175,27 +134,14 @@ func (b *inbox) problems(alarm *alarmClock) []source.Problem {
 	if err := b.blocked(); isDenied(err) {
 		problems = append(problems, refusalProblem(purpose, "CellBroadcast"))
 	} else if err != nil {
-		problems = append(problems, source.Problem{
-			Code: "modemmanager-delete",
-			Text: "ModemManager failed to " + purpose + ": " + plain.Line(err.Error()),
-			Fix:  "Restart it (systemctl restart ModemManager).",
-		})
+		problems = append(problems, health.New(health.ManagerDelete, purpose, plain.Line(err.Error())))
 	}
 	if channels := b.overdue(alarm); len(channels) > 0 {
-		problems = append(problems, source.Problem{
-			Code: "modemmanager-unfinished",
-			Text: "Part of a warning has arrived on channel " + channels.String() + ", but ModemManager gives no text until it has every page.",
-			Fix:  "Move to where reception is better, and check local news.",
-		})
+		problems = append(problems, health.New(health.ManagerUnfinished, channels.String()))
 	}
 	return problems
 }
 
 func refusalProblem(purpose, action string) source.Problem {
-	return source.Problem{
-		Code: "modemmanager-denied",
-		Text: "ModemManager does not allow cbd to " + purpose + ".",
-		Fix: "Install cbd's polkit rule and bus policy, which grant " + busName + "." + action +
-			" and the methods of " + broadcastInterface + ".",
-	}
+	return health.New(health.ManagerDenied, purpose, busName+"."+action, broadcastInterface)
 }

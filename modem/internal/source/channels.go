@@ -3,6 +3,7 @@ package source
 import (
 	"fmt"
 
+	"cbd/internal/health"
 	"cbd/pdu"
 )
 
@@ -17,9 +18,7 @@ func CountChannels(channels pdu.Channels) int {
 
 // MissingProblem says that a modem's list has no room for some channels.
 func MissingProblem(missing pdu.Channels) Problem {
-	return Problem{"channels-missing",
-		fmt.Sprintf("The modem's channel list is too short, so these channels are not received: %s.", Abridge(missing)),
-		"Switch off channels and warning levels that you do not need, or use another modem."}
+	return health.New(health.ChannelsMissing, Abridge(missing))
 }
 
 // Abridge keeps a list short enough for a sentence.

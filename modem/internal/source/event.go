@@ -1,6 +1,9 @@
 package source
 
-import "cbd/pdu"
+import (
+	"cbd/internal/health"
+	"cbd/pdu"
+)
 
 // A Name identifies a modem. It stays the same across restarts and, where the
 // modem can be recognised, across replugging.
@@ -65,13 +68,8 @@ const (
 	Failed    State = "failed"
 )
 
-// A Problem is something that now impairs reception.
-type Problem struct {
-	// Code is a short fixed word for programs; Text is a sentence for people.
-	Code, Text string
-	// Fix says what to do about it.
-	Fix string
-}
+// A Problem is something that now impairs reception. Make one with health.New.
+type Problem = health.Problem
 
 // Status describes a modem. It is never changed once sent.
 type Status struct {

@@ -31,6 +31,17 @@ type Commander interface {
 	Command(ctx context.Context, name Name, line string) ([]string, error)
 }
 
+// A Sleeper is a source whose modems would wake a sleeping device with their cell
+// reports. Any other source is checked when the device wakes.
+type Sleeper interface {
+	// PrepareSleep returns once cell reports are off, or ctx has ended. They stay
+	// off until Resume. Broadcasts go on.
+	PrepareSleep(ctx context.Context) error
+	// Resume switches the reports on, asks for the cell, and checks every modem. It
+	// does not block.
+	Resume()
+}
+
 // A Counter is a source that keeps totals for its modems.
 type Counter interface {
 	// Counters returns false for another source's modem.

@@ -1,0 +1,119 @@
+package daemon
+
+import (
+	"maps"
+	"slices"
+
+	"cbd/dbusapi"
+	"cbd/engine"
+	"cbd/internal/health"
+	"cbd/internal/plain"
+	"cbd/modem"
+	"cbd/pdu"
+)
+
+// raiseProblem reports a problem of the daemon as a whole, in place of any other with
+// its code. It must run on the loop, so other goroutines call it through post.
+func (d *daemon) raiseProblem(problem health.Problem) {
+	d.clearProblem(health.Code(problem.Code))
+	d.faults = append(d.faults, problem)
+}
+
+// clearProblem ends a problem that was raised, if it was. It must run on the loop.
+func (d *daemon) clearProblem(code health.Code) {
+	d.faults = slices.DeleteFunc(d.faults, hasCode(code))
+	d.stale = true
+}
+
+func hasCode(code health.Code) func(health.Problem) bool {
+	return func(p health.Problem) bool { return p.Code == string(code) }
+}
+
+func isAboutStorage(p health.Problem) bool { return health.SubjectOf(p.Code) == health.AboutStorage }
+
+// reception says whether a warning sent now would be announced (H1).
+func (d *daemon) reception() dbusapi.Reception {
+	var modems []health.Modem
+	for _, v := range d.devices {
+		problems := slices.Concat(d.modemProblems(v), d.cardProblems(v))
+		modems = append(modems, health.Modem{Listening: v.status.State == modem.Listening, Problems: problems})
+	}
+	return dbusapi.Reception(health.Verdict(modems, d.generalProblems()).String())
+}
+
+// problems returns the value of the property Problems.
+func (d *daemon) problems() (problems []dbusapi.Problem) {
+	add := func(prefix string, some []health.Problem) {
+		for _, p := range some {
+			problems = append(problems, dbusapi.Problem{Code: p.Code, Text: plain.Line(prefix + p.Text)})
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(d.devices)) {
+		v, prefix := d.devices[name], ""
+		if len(d.devices) > 1 {
+			prefix = string(name) + ": "
+		}
+		add(prefix, slices.Concat(d.modemProblems(v), d.cardProblems(v)))
+	}
+	add("", d.generalProblems())
+	return problems
+}
+
+// modemProblems returns what the modem's source reports, and what follows from that.
+func (d *daemon) modemProblems(v *device) []health.Problem {
+	problems := slices.Clone(v.status.Problems)
+	if v.lastPage == 0 && slices.ContainsFunc(problems, hasCode(health.ChannelsUnverified)) {
+		problems = append(problems, health.New(health.ReceptionUnproven))
+	}
+	if level, found := d.missingLevel(v); found {
+		problems = append(problems, health.New(health.LevelMissing, string(level)))
+	}
+	return problems
+}
+
+// missingLevel returns one of the gravest levels for which the modem was asked for
+// channels and holds none.
+func (d *daemon) missingLevel(v *device) (level engine.Level, found bool) {
+	gravest := []engine.Level{engine.Presidential, engine.Extreme, engine.ETWS}
+	asked := v.status.Selected.Union(v.status.Missing)
+	for _, l := range d.properties.LevelChannels {
+		channels, _ := pdu.ParseChannels(l.Channels) // the daemon's own lists are well formed
+		wanted := channels.Without(channels.Without(asked))
+		if slices.Contains(gravest, l.Level) && len(wanted) > 0 && len(wanted.Without(v.status.Missing)) == 0 {
+			return l.Level, true
+		}
+	}
+	return "", false
+}
+
+func (d *daemon) cardProblems(v *device) (problems []health.Problem) {
+	if !v.status.Commands {
+		return nil // the modem's own problem explains these
+	}
+	for _, p := range v.card.Problems {
+		problems = append(problems, health.Problem(p))
+	}
+	if slices.Contains(d.barred, v.engineName()) {
+		problems = append(problems, health.New(health.WarningsBarred))
+	}
+	return problems
+}
+
+// generalProblems returns those that belong to no one modem.
+func (d *daemon) generalProblems() (problems []health.Problem) {
+	if len(d.devices) == 0 {
+		problems = append(problems, health.New(health.NoModem))
+	}
+	problems = append(problems, d.faults...)
+	if d.stalls > 0 {
+		problems = append(problems, slowDisk())
+	}
+	if d.engine.Usage().InboxFull {
+		problems = append(problems, health.New(health.InboxFull))
+	}
+	return problems
+}
+
+func (d *daemon) storageProblems() []health.Problem {
+	return slices.DeleteFunc(d.generalProblems(), func(p health.Problem) bool { return !isAboutStorage(p) })
+}
