@@ -19,7 +19,7 @@ const (
 
 // An announcement is the signals for one turn of the daemon's loop.
 type announcement struct {
-	signals  []*dbus.Message
+	signals  []*frame
 	from, to *Properties
 }
 
@@ -29,7 +29,7 @@ type announcement struct {
 func (s *Server) Announce(notices []engine.Notice, properties *Properties, await func()) {
 	var a announcement
 	for i := range notices {
-		a.signals = append(a.signals, messageFor(notices[i].Client, signalOf(&notices[i])))
+		a.signals = append(a.signals, frameFor(notices[i].Client, signalOf(&notices[i])))
 	}
 	await()
 	if properties != nil {
@@ -77,9 +77,9 @@ func (s *Server) emitAll(ctx context.Context) {
 	}
 }
 
-func (s *Server) emitAnnouncement(conn *dbus.Conn, a announcement) {
+func (s *Server) emitAnnouncement(conn *link, a announcement) {
 	for _, signal := range a.signals {
-		s.emit(conn, signal)
+		s.logFailure(conn, conn.send(signal))
 	}
 	if a.to == nil {
 		return
@@ -92,36 +92,26 @@ func (s *Server) emitAnnouncement(conn *dbus.Conn, a announcement) {
 		}
 	}
 	if len(changed) > 0 {
-		s.emit(conn, messageFor("", Signal{Kind: PropertiesChanged, changed: changed}))
+		s.logFailure(conn, conn.Emit(objectPath, propertiesInterface+"."+string(PropertiesChanged), Name, changed, []string{}))
 	}
 }
 
-// messageFor addresses a signal to one client, or to all if that is "".
-func messageFor(to engine.Client, signal Signal) *dbus.Message {
-	iface := Name
-	if signal.Kind == PropertiesChanged {
-		iface = propertiesInterface
+// frameFor addresses a signal to one client, or to all if that is "".
+func frameFor(to engine.Client, signal Signal) *frame {
+	arguments := signal.arguments()
+	e := envelope{signal: signal.Kind, destination: string(to)}
+	for _, argument := range arguments {
+		e.signature += signatureOf(reflect.TypeOf(argument))
 	}
-	message := dbus.Message{
-		Type: dbus.TypeSignal,
-		Body: wire(signal.arguments()...),
-		Headers: map[dbus.HeaderField]dbus.Variant{
-			dbus.FieldPath:      dbus.MakeVariant(objectPath),
-			dbus.FieldInterface: dbus.MakeVariant(iface),
-			dbus.FieldMember:    dbus.MakeVariant(string(signal.Kind)),
-		},
+	f := newFrame(e)
+	for _, argument := range arguments {
+		f.value(reflect.ValueOf(argument))
 	}
-	if len(message.Body) > 0 {
-		message.Headers[dbus.FieldSignature] = dbus.MakeVariant(dbus.SignatureOf(message.Body...))
-	}
-	if to != "" {
-		message.Headers[dbus.FieldDestination] = dbus.MakeVariant(string(to))
-	}
-	return &message
+	return f
 }
 
-func (s *Server) emit(conn *dbus.Conn, message *dbus.Message) {
-	if call := conn.Send(message, nil); call.Err != nil && conn.Connected() {
-		s.log.Error("cannot send a signal", "signal", message.Headers[dbus.FieldMember].Value(), "error", call.Err)
+func (s *Server) logFailure(conn *link, err error) {
+	if err != nil && conn.Connected() {
+		s.log.Error("cannot send a signal", "error", err)
 	}
 }

@@ -13,6 +13,11 @@ import (
 
 // A bus may take the whole outbox just as the daemon's patience runs out.
 func TestAnOverrunIsNoticedWithNothingLeftToSend(t *testing.T) {
+	t.Run("on the server's own socket", func(t *testing.T) { overrun(t, "") })
+	t.Run("on one that godbus opens", func(t *testing.T) { overrun(t, "unix:path=/nonexistent;") })
+}
+
+func overrun(t *testing.T, addressPrefix string) {
 	must := func(err error) {
 		t.Helper()
 		if err != nil {
@@ -22,7 +27,7 @@ func TestAnOverrunIsNoticedWithNothingLeftToSend(t *testing.T) {
 	bus, err := privatebus.Start(t.TempDir())
 	must(err)
 	defer bus.Stop()
-	server, err := Listen(Bus(bus.Address), nil, Properties{}, slog.New(slog.DiscardHandler))
+	server, err := Listen(Bus(addressPrefix+bus.Address), nil, Properties{}, slog.New(slog.DiscardHandler))
 	must(err)
 	client, err := Dial(Bus(bus.Address))
 	must(err)

@@ -57,7 +57,11 @@ func (b Bus) connect(options ...dbus.ConnOption) (conn *dbus.Conn, err error) {
 // connectSession is dbus.ConnectSessionBus without its launching a new bus, on
 // which no one would ever find us.
 func connectSession(options []dbus.ConnOption) (*dbus.Conn, error) {
-	conn, err := dbus.SessionBusPrivateNoAutoStartup(options...)
+	return greet(dbus.SessionBusPrivateNoAutoStartup(options...))
+}
+
+// greet authenticates a new connection, and joins the bus.
+func greet(conn *dbus.Conn, err error) (*dbus.Conn, error) {
 	if err != nil {
 		return nil, err
 	}

@@ -100,17 +100,7 @@ func TestValuesSurviveTheWireWithTheKeysOfTheirJSON(t *testing.T) {
 		sent, got := reflect.New(kind), reflect.New(kind)
 		fill(sent.Elem())
 		body := wire(sent.Interface())
-		message := dbus.Message{Type: dbus.TypeMethodReply, Body: body, Headers: map[dbus.HeaderField]dbus.Variant{
-			dbus.FieldReplySerial: dbus.MakeVariant(uint32(1)), dbus.FieldSignature: dbus.MakeVariant(dbus.SignatureOf(body...)),
-		}}
-		var octets bytes.Buffer
-		if err := message.EncodeTo(&octets, binary.LittleEndian); err != nil {
-			t.Fatal(err)
-		}
-		arrived, err := dbus.DecodeMessage(&octets)
-		if err == nil {
-			err = decoder{strict: true}.body(arrived.Body, got.Interface())
-		}
+		err := decoder{strict: true}.body(throughGodbus(t, body).Body, got.Interface())
 		if diff := cmp.Diff(sent.Interface(), got.Interface()); err != nil || diff != "" {
 			t.Errorf("%s: %v\n%s", kind, err, diff)
 		}
@@ -122,6 +112,51 @@ func TestValuesSurviveTheWireWithTheKeysOfTheirJSON(t *testing.T) {
 			t.Errorf("%s: the JSON is %s (%v)", kind, text, err)
 		}
 	}
+}
+
+func TestFramesSayWhatGodbusWould(t *testing.T) {
+	for _, kind := range dictionaries {
+		for _, filled := range []bool{false, true} {
+			sent := reflect.New(kind)
+			if filled {
+				fill(sent.Elem())
+			}
+			f := newFrame(envelope{replyTo: 1, destination: ":1.7", signature: "ya{sv}"})
+			f.value(reflect.ValueOf(byte(1))) // This leaves what follows to be aligned.
+			f.value(sent)
+			got, err := dbus.DecodeMessage(bytes.NewReader(f.finish(1)))
+			if err != nil {
+				t.Fatalf("%s: %v", kind, err)
+			}
+			want := throughGodbus(t, wire(byte(1), sent.Interface()))
+			if !reflect.DeepEqual(want.Body, got.Body) {
+				t.Errorf("%s: got %v, want %v", kind, got.Body, want.Body)
+			}
+		}
+	}
+}
+
+func TestAFrameHoldsNoTextThatTheBusWouldRefuse(t *testing.T) {
+	f := frameFor("", Signal{Kind: MessageRemoved, Reason: "a\x00b\xff"})
+	if got, err := dbus.DecodeMessage(bytes.NewReader(f.finish(1))); err != nil || got.Body[1] != "ab\ufffd" {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+// throughGodbus returns a body as godbus sends and receives it.
+func throughGodbus(t *testing.T, body []any) *dbus.Message {
+	message := dbus.Message{Type: dbus.TypeMethodReply, Body: body, Headers: map[dbus.HeaderField]dbus.Variant{
+		dbus.FieldReplySerial: dbus.MakeVariant(uint32(1)), dbus.FieldSignature: dbus.MakeVariant(dbus.SignatureOf(body...)),
+	}}
+	var octets bytes.Buffer
+	if err := message.EncodeTo(&octets, binary.LittleEndian); err != nil {
+		t.Fatal(err)
+	}
+	arrived, err := dbus.DecodeMessage(&octets)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return arrived
 }
 
 func TestAClientIgnoresKeysThatItDoesNotKnow(t *testing.T) {

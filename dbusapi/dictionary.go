@@ -28,8 +28,12 @@ func isDictionaryList(t reflect.Type) bool {
 
 // A key names a field in a dictionary. An optional one is left out when empty.
 type key struct {
-	name     string
-	optional bool
+	name, signature string
+	optional        bool
+}
+
+func (k key) leavesOut(field reflect.Value) bool {
+	return k.optional && (field.IsZero() || field.Kind() == reflect.Slice && field.Len() == 0)
 }
 
 var keysByType sync.Map // of reflect.Type to []key
@@ -42,6 +46,9 @@ func keysOf(t reflect.Type) []key {
 	keys := make([]key, t.NumField())
 	for i := range keys {
 		keys[i].name, _, keys[i].optional = strings.Cut(t.Field(i).Tag.Get("json"), ",")
+		if keys[i].name != "" {
+			keys[i].signature = signatureOf(t.Field(i).Type)
+		}
 	}
 	keysByType.Store(t, keys)
 	return keys
@@ -84,8 +91,7 @@ func toWire(v reflect.Value) any {
 func toDictionary(v reflect.Value) dictionary {
 	d := make(dictionary, v.NumField())
 	for i, key := range keysOf(v.Type()) {
-		field := v.Field(i)
-		if empty := field.IsZero() || field.Kind() == reflect.Slice && field.Len() == 0; !key.optional || !empty {
+		if field := v.Field(i); !key.leavesOut(field) {
 			d[key.name] = dbus.MakeVariant(toWire(field))
 		}
 	}

@@ -77,43 +77,21 @@ func getIndex(r *request) ([]any, error) {
 	return wire(entries), err
 }
 
-func listMessages(r *request) ([]any, error) {
-	var filter Filter
-	if err := r.read(&filter); err != nil {
-		return nil, err
-	}
-	r.listing.Lock()
-	defer r.listing.Unlock()
-	found, err := r.fetch(func(e *engine.Engine) ([]engine.Message, error) { return e.List(engine.Filter(filter)) })
-	messages := make([]Message, len(found))
-	for i, m := range found {
-		messages[i] = NewMessage(m)
-	}
-	return wire(messages), err
-}
-
-// fetch returns whole the messages that find picks.
-func (r *request) fetch(find func(*engine.Engine) ([]engine.Message, error)) (found []engine.Message, err error) {
-	err = r.backend.Do(func(e *engine.Engine, _ engine.Time) (err error) {
-		found, err = find(e)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	return r.backend.Fill(found)
-}
-
 // message returns whole the message that the call's argument names.
 func (r *request) message() (engine.Message, error) {
 	var id engine.ID
 	if err := r.read(&id); err != nil {
 		return engine.Message{}, err
 	}
-	found, err := r.fetch(func(e *engine.Engine) ([]engine.Message, error) {
-		m, err := e.Message(id)
-		return []engine.Message{m}, err
+	var m engine.Message
+	err := r.backend.Do(func(e *engine.Engine, _ engine.Time) (err error) {
+		m, err = e.Message(id)
+		return err
 	})
+	if err != nil {
+		return engine.Message{}, err
+	}
+	found, err := r.backend.Fill([]engine.Message{m})
 	if err == nil && len(found) == 0 {
 		err = engine.ErrNotFound.Because(fmt.Sprintf("message %d has just been removed", id))
 	}

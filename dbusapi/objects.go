@@ -74,6 +74,17 @@ type request struct {
 	// interactive says that the caller will wait while its user is asked.
 	interactive bool
 	body        []any
+	call        *dbus.Message
+}
+
+// reply answers the call with a frame, in place of the answer that godbus would send.
+func (r *request) reply(f *frame) error {
+	wanted := r.call.Flags&dbus.FlagNoReplyExpected == 0
+	r.call.Flags |= dbus.FlagNoReplyExpected
+	if l := r.Server.conn.Load(); wanted && l != nil && l.Conn == r.conn {
+		return l.send(f)
+	}
+	return nil
 }
 
 // read stores the call's arguments where targets point.
@@ -94,7 +105,7 @@ func (b boundMethod) DecodeArguments(conn *dbus.Conn, sender string, m *dbus.Mes
 			fmt.Sprintf("the arguments have the D-Bus signature %q, not %q", b.method.signature, got)))
 	}
 	interactive := m.Flags&dbus.FlagAllowInteractiveAuthorization != 0
-	return []any{&request{b.server, conn, engine.Client(sender), interactive, body}}, nil
+	return []any{&request{b.server, conn, engine.Client(sender), interactive, body, m}}, nil
 }
 
 func (b boundMethod) Call(args ...any) ([]any, error) {

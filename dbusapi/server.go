@@ -38,7 +38,7 @@ type Server struct {
 	backend Backend
 	log     *slog.Logger
 
-	conn       atomic.Pointer[dbus.Conn] // nil while off the bus
+	conn       atomic.Pointer[link] // nil while off the bus
 	properties atomic.Pointer[Properties]
 	outbox     chan announcement
 	// overrun says that announcements were dropped because the bus took none.
@@ -58,13 +58,13 @@ func Listen(bus Bus, backend Backend, initial Properties, log *slog.Logger) (*Se
 }
 
 func (s *Server) join() error {
-	conn, err := s.bus.connect(dbus.WithHandler(objects{s}))
+	conn, err := s.bus.dial(dbus.WithHandler(objects{s}))
 	if err != nil {
 		return err
 	}
 	signals := make(chan *dbus.Signal, 8)
 	conn.Signal(signals)
-	go s.watchSubscribers(conn, signals)
+	go s.watchSubscribers(conn.Conn, signals)
 
 	s.conn.Store(conn) // first, since calls may come as soon as the name is ours
 	reply, err := conn.RequestName(Name, dbus.NameFlagDoNotQueue)
