@@ -28,7 +28,7 @@ type daemonFlags struct {
 
 func (f *daemonFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.sources, "modem", nil,
-		"a `source`: a serial device, modemmanager or auto; may be repeated (default: as configured, or auto)")
+		"a `source`: a serial device, modemmanager, qrtr or auto; may be repeated (default: as configured, or auto)")
 	cmd.Flags().StringVar(&f.config, "config", "", "the configuration `file` (default /etc/cbd/cbd.toml)")
 	cmd.Flags().StringVar(&f.stateDir, "state-dir", "",
 		"the `directory` for cbd.db (default "+systemStateDir+", or ~/.local/state/cbd off the system bus)")

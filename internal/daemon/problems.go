@@ -62,8 +62,12 @@ func (d *daemon) problems() (problems []dbusapi.Problem) {
 // modemProblems returns what the modem's source reports, and what follows from that.
 func (d *daemon) modemProblems(v *device) []health.Problem {
 	problems := slices.Clone(v.status.Problems)
+	// With neither a read-back nor a page, nothing shows that the modem can hear.
 	if v.lastPage == 0 && slices.ContainsFunc(problems, hasCode(health.ChannelsUnverified)) {
 		problems = append(problems, health.New(health.ReceptionUnproven))
+	}
+	if d.missesWarnings(v) {
+		problems = append(problems, health.New(health.WarningsMissing))
 	}
 	if level, found := d.missingLevel(v); found {
 		problems = append(problems, health.New(health.LevelMissing, string(level)))
@@ -71,10 +75,24 @@ func (d *daemon) modemProblems(v *device) []health.Problem {
 	return problems
 }
 
+// missesWarnings reports whether a channel that did not fit may carry warnings. Only
+// the user's own channels are known not to, since each modem has its own table.
+func (d *daemon) missesWarnings(v *device) bool {
+	if len(v.status.Missing) == 0 {
+		return false
+	}
+	ordinary := pdu.Channels{{First: 0, Last: engine.LastUserChannel}}
+	for _, l := range d.properties.LevelChannels {
+		channels, _ := pdu.ParseChannels(l.Channels) // the daemon's own lists are well formed
+		ordinary = ordinary.Without(channels)
+	}
+	return len(v.status.Missing.Without(ordinary)) > 0
+}
+
 // missingLevel returns one of the gravest levels for which the modem was asked for
 // channels and holds none.
 func (d *daemon) missingLevel(v *device) (level engine.Level, found bool) {
-	gravest := []engine.Level{engine.Presidential, engine.Extreme, engine.ETWS}
+	gravest := []engine.Level{engine.Presidential, engine.Extreme}
 	asked := v.status.Selected.Union(v.status.Missing)
 	for _, l := range d.properties.LevelChannels {
 		channels, _ := pdu.ParseChannels(l.Channels) // the daemon's own lists are well formed

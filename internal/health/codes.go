@@ -25,6 +25,7 @@ const (
 	RadioOff           Code = "radio-off"
 	NoNetwork          Code = "no-network"
 	ChannelsMissing    Code = "channels-missing"
+	WarningsMissing    Code = "warnings-missing"
 	ChannelsRefused    Code = "channels-refused"
 	LevelMissing       Code = "level-missing"
 	ChannelsUnverified Code = "channels-unverified"

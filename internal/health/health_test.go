@@ -22,13 +22,13 @@ func TestH1TheVerdict(t *testing.T) {
 		"starting or off":            {[]Modem{{}}, nil, Deaf},
 		"working":                    {[]Modem{working}, nil, Harmless},
 		"a full inbox and card":      {[]Modem{{true, with(SIMFull)}}, with(InboxFull), Harmless},
-		"a short list":               {[]Modem{{true, with(ChannelsMissing)}}, nil, Impaired},
+		"a short list":               {[]Modem{{true, with(WarningsMissing)}}, nil, Impaired},
 		"no network":                 {[]Modem{{true, with(NoNetwork)}}, nil, Deaf},
 		"an unlisted code":           {[]Modem{{true, with("new")}}, nil, Deaf},
 		"an unlisted general code":   {[]Modem{working}, with("new"), Deaf},
 		"it may sleep":               {[]Modem{working}, with(MaySleep), Impaired},
 		"a second modem starts":      {[]Modem{{}, working}, nil, Harmless},
-		"a second modem is impaired": {[]Modem{working, {true, with(ChannelsMissing)}}, nil, Harmless},
+		"a second modem is impaired": {[]Modem{working, {true, with(WarningsMissing)}}, nil, Harmless},
 		"a second modem is deaf":     {[]Modem{{false, with(PortAbsent)}, working}, nil, Impaired},
 	} {
 		if got := Verdict(c.modems, c.general); got != c.want {

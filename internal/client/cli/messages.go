@@ -60,6 +60,9 @@ func (s Session) Show(ctx context.Context, id engine.ID) error {
 }
 
 func kindOf(m dbusapi.Message) string {
+	if m.Drill {
+		return "DRILL (test)"
+	}
 	if m.Kind == engine.KindWarning {
 		return fmt.Sprintf("WARNING (%s)", m.Level)
 	}
@@ -127,6 +130,9 @@ func extras(m dbusapi.Message) []string {
 	var lines []string
 	for _, link := range m.Links {
 		lines = append(lines, fmt.Sprintf("%s: %s", link.Kind, link.Target))
+	}
+	if m.LastHeard.After(m.Received) {
+		lines = append(lines, "last heard: "+m.LastHeard.Format(time.DateTime))
 	}
 	if e := m.Etws; e != nil {
 		lines = append(lines, fmt.Sprintf("ETWS: %s, primary %t, alert %t, pop-up %t", e.Type, e.Primary, e.Alert, e.Popup))

@@ -55,7 +55,7 @@ type Warnings struct {
 
 // Modem says which modems to use, and how.
 type Modem struct {
-	// Sources holds "auto", "modemmanager" or the paths of serial devices.
+	// Sources holds "auto", "modemmanager", "qrtr" or the paths of serial devices.
 	Sources             []string
 	CheckInterval       time.Duration
 	Baud                uint32

@@ -121,11 +121,11 @@ func (m *Modem) addSources(list value) {
 		list.fail(`%s must have 1 to %d entries; the default is ["auto"]`, list.name, maxSources)
 		return
 	}
-	words := []string{"auto", "modemmanager"}
+	words := []string{"auto", "modemmanager", "qrtr"}
 	for _, item := range items {
 		source, _ := item.raw.(string)
 		if !slices.Contains(words, source) && !isPath(source) {
-			item.want(`"auto", "modemmanager" or a device's full path, such as "/dev/ttyUSB2"` + didYouMean(source, words))
+			item.want(`"auto", "modemmanager", "qrtr" or a device's full path, such as "/dev/ttyUSB2"` + didYouMean(source, words))
 		} else if !slices.Contains(m.Sources, source) {
 			m.Sources = append(m.Sources, source)
 		}

@@ -55,7 +55,7 @@ latitude = -52.5
 longitude = 13
 
 [modem]
-sources = ["modemmanager", "/dev/ttyS0"]
+sources = ["modemmanager", "qrtr", "/dev/ttyS0"]
 check_interval = "100ms"
 baud = 9600
 flow_control = "hardware"
@@ -75,7 +75,7 @@ func everyValue() Config {
 			{Channels: pdu.ChannelsOf(1, 3, 4), Level: engine.Test, Codings: []pdu.Coding{1, 15}},
 		}},
 		Position: &pdu.Point{Latitude: -52.5, Longitude: 13},
-		Modem:    Modem{[]string{"modemmanager", "/dev/ttyS0"}, 100 * time.Millisecond, 9600, true, true},
+		Modem:    Modem{[]string{"modemmanager", "qrtr", "/dev/ttyS0"}, 100 * time.Millisecond, 9600, true, true},
 	}
 }
 
