@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/internal/client/kiosk"
-	"cbd/internal/client/web/words"
+	"cbd/internal/client/words"
 	"cbd/internal/logging"
 )
 
@@ -31,7 +31,7 @@ it shows the time, the district and recent messages, or says that it cannot hear
 	var o kiosk.Options
 	bus, flags := busFlag(cmd), cmd.Flags()
 	listen := flags.String("listen", "127.0.0.1:8080", "the `address` to serve on; anyone who can reach it can read the page")
-	flags.DurationVar(&o.Hold, "hold", kiosk.DefaultHold, "the `time` for which a warning stays on the screen")
+	flags.DurationVar(&o.Hold, "hold", kiosk.DefaultHold, "the `time` for which a warning stays on the screen after it was last heard")
 	flags.DurationVar(&o.Turn, "turn", kiosk.DefaultTurn, "the least `time` for each of several warnings")
 	flags.DurationVar(&o.Check, "check", kiosk.DefaultCheck, "the `time` between signs of life from the daemon and to the page")
 	flags.BoolVar(&o.Sound, "sound", false, "play the attention signal in the browser")
@@ -64,5 +64,5 @@ it shows the time, the district and recent messages, or says that it cannot hear
 
 // languageFlag adds --lang to a command that serves a page.
 func languageFlag(cmd *cobra.Command, language *string) {
-	cmd.Flags().StringVar(language, "lang", "", "the `language` of the page's own words, such as en or de (default: the browser's)")
+	cmd.Flags().StringVar(language, "lang", "", "the `language` of the page's own words, such as de, ar or zh-TW (default: the browser's)")
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cbd/internal/client/menu"
-	"cbd/internal/client/web/words"
+	"cbd/internal/client/words"
 )
 
 func menuCommand() *cobra.Command {

@@ -5,16 +5,16 @@ package kiosk
 import (
 	"context"
 	"embed"
-	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"cbd/dbusapi"
+	"cbd/internal/client/current"
+	"cbd/internal/client/monitor"
 	"cbd/internal/client/web"
 )
 
@@ -31,7 +31,7 @@ var assets embed.FS
 // Options say how the display behaves.
 type Options struct {
 	Bus dbusapi.Bus
-	// Hold is how long a warning stays on the screen.
+	// Hold is how long a warning stays on the screen after it was last heard.
 	Hold time.Duration
 	// Turn is the least time for which each of several warnings shows.
 	Turn time.Duration
@@ -76,23 +76,22 @@ func Serve(ctx context.Context, listener net.Listener, o Options) error {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", k.servePage)
 	mux.HandleFunc("GET /events", k.serveEvents)
-	mux.HandleFunc("GET /healthz", k.serveHealth)
-	mux.HandleFunc("GET /metrics", k.serveMetrics)
+	monitor.Handle(mux, k.report)
 	web.HandleAssets(mux, assets)
 	return web.Serve(ctx, listener, mux)
 }
 
-// current returns the latest scene. One that has gone stale cannot vouch for the daemon.
-func (k *kiosk) current() scene {
+// latest returns the latest scene. One that has gone stale cannot vouch for the daemon.
+func (k *kiosk) latest() scene {
 	s := *k.scene.Load()
-	if readClock().Uptime-s.now.Uptime > k.patience() {
-		s.health = health{deaf: daemonHung}
+	if current.Now().Uptime-s.now.Uptime > k.patience() {
+		s.health = monitor.Unreachable(monitor.Hung)
 	}
 	return s
 }
 
 func (k *kiosk) view(r *http.Request) view {
-	return view{Options: k.Options, scene: k.current(), words: web.Words(r, k.Language)}
+	return view{Options: k.Options, scene: k.latest(), words: web.Words(r, k.Language)}
 }
 
 func (k *kiosk) servePage(w http.ResponseWriter, r *http.Request) {
@@ -103,13 +102,10 @@ func (k *kiosk) serveEvents(w http.ResponseWriter, r *http.Request) {
 	k.feed.Stream(w, r, func() string { return k.view(r).screen().String() })
 }
 
-func (k *kiosk) serveHealth(w http.ResponseWriter, _ *http.Request) {
-	switch h := k.current().health; {
-	case h.deaf != "":
-		http.Error(w, "deaf: "+string(h.deaf), http.StatusServiceUnavailable)
-	case len(h.problems) > 0:
-		http.Error(w, "impaired: "+strings.Join(h.problems, " "), http.StatusServiceUnavailable)
-	default:
-		fmt.Fprintln(w, "ok")
-	}
+func (k *kiosk) report() monitor.Report {
+	s := k.latest()
+	return monitor.Report{Health: s.health, Client: s.client, Gauges: []monitor.Gauge{
+		{Name: "cbd_kiosk_warnings", Help: "Warnings on the screen.", Value: uint64(len(s.warnings))},
+		{Name: "cbd_kiosk_pages", Help: "Browser pages that are following the kiosk.", Value: uint64(k.feed.Streams())},
+	}}
 }

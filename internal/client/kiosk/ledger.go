@@ -1,56 +1,59 @@
 package kiosk
 
 import (
-	"encoding/json"
-	"os"
+	"errors"
+	"io/fs"
 	"path/filepath"
+	"slices"
 	"time"
 
-	"cbd/internal/client/statefile"
+	"cbd/internal/client/current"
 )
 
-const ledgerName = "kiosk.json"
+// ledgerPath is the file that carries the warnings' ages across a restart.
+func (o Options) ledgerPath() string { return filepath.Join(o.StateDir, "kiosk.json") }
 
-// A ledger is what a board needs to carry on after a restart.
-type ledger struct {
-	At, Heard moment
-	// Ages holds the age of each warning at At, by its key.
-	Ages map[string]time.Duration
+func (w *watcher) restore() {
+	if w.StateDir == "" {
+		return
+	}
+	if l, err := current.ReadLedger(w.ledgerPath()); err == nil {
+		w.board = l.Board(current.Now())
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		w.Log.Warn("cannot read the ages of warnings, so going by the clock", "error", err)
+	}
 }
 
-func (b *board) ledger(now moment) ledger {
-	l := ledger{At: now, Heard: b.heard, Ages: make(map[string]time.Duration)}
-	for _, w := range b.warnings {
-		l.Ages[w.key] = w.age(now)
+// saveIfChanged saves when other warnings are showing, or the wall clock has been set.
+// A repeat alone costs no write.
+func (w *watcher) saveIfChanged(s *scene) {
+	var keys []string
+	for _, showing := range s.warnings {
+		keys = append(keys, showing.Key)
 	}
-	return l
+	if !slices.Equal(keys, w.saved) || s.now.Jump(w.savedAt).Abs() > time.Minute {
+		w.saved = keys
+		w.save()
+	}
 }
 
-// board returns a board that knows the warnings' ages, and gets the rest by catching up.
-func (l ledger) board(now moment) board {
-	b := board{heard: l.Heard}
-	for key, age := range l.Ages {
-		b.warnings = append(b.warnings, warning{key: key, arrived: now.Uptime - min(age, ancient) - min(now.since(l.At), ancient)})
+// save hands the ledger to its writer, in place of one that is still waiting.
+func (w *watcher) save() {
+	if w.StateDir == "" {
+		return
 	}
-	return b
+	select {
+	case <-w.ledgers:
+	default:
+	}
+	w.savedAt = current.Now()
+	w.ledgers <- w.board.Ledger(w.savedAt)
 }
 
-func readLedger(dir string) (l ledger, err error) {
-	text, err := os.ReadFile(filepath.Join(dir, ledgerName))
-	if err == nil {
-		err = json.Unmarshal(text, &l)
+func (w *watcher) writeLedgers() {
+	for l := range w.ledgers {
+		if err := l.Write(w.ledgerPath()); err != nil {
+			w.Log.Warn("cannot keep the ages of warnings, so a restart will go by the clock", "error", err)
+		}
 	}
-	return l, err
-}
-
-// write replaces the file in one step, so that a power cut leaves the old or the new.
-func (l ledger) write(dir string) error {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return err
-	}
-	text, err := json.Marshal(l)
-	if err != nil {
-		return err
-	}
-	return statefile.Replace(filepath.Join(dir, ledgerName), text)
 }

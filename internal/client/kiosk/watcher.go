@@ -2,25 +2,21 @@ package kiosk
 
 import (
 	"context"
-	"errors"
-	"io/fs"
-	"slices"
 	"sync"
 	"time"
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/internal/client/current"
 	"cbd/internal/client/follow"
+	"cbd/internal/client/monitor"
 )
-
-// recentWindow is how many of the newest ordinary messages the idle screen picks from.
-const recentWindow = 100
 
 // A scene is all that there is to show at one moment. It is never changed.
 type scene struct {
-	now      moment
-	health   health
-	warnings []warning
+	now      current.Moment
+	health   monitor.Health
+	warnings []current.Warning
 	// immediates and recent are by rising id.
 	immediates, recent []dbusapi.Message
 	client             *dbusapi.Client // nil without a daemon
@@ -35,10 +31,7 @@ type watcher struct {
 	// informed is closed once the daemon has been found, or found missing.
 	informed chan struct{}
 
-	boot  string
-	board board
-	// restored says that the board holds only ages, from the ledger.
-	restored bool
+	board    current.Board
 	last     follow.Event
 	hung     bool // the last check went unanswered
 	behind   bool // catching up is still to succeed
@@ -48,39 +41,19 @@ type watcher struct {
 	stale              bool
 	immediates, recent []dbusapi.Message
 
-	ledgers chan ledger
-	savedAt moment
+	ledgers chan current.Ledger
+	savedAt current.Moment
 	saved   []string // the keys that were showing at savedAt
-}
-
-// A check is the answer to a question that only a working daemon can answer.
-type check struct {
-	client             *dbusapi.Client
-	fetched            bool
-	immediates, recent []dbusapi.Message
-	err                error
 }
 
 func newWatcher(o Options, show func(*scene)) *watcher {
 	w := &watcher{
-		Options: o, show: show, boot: bootID(), restored: true,
-		informed: make(chan struct{}), checks: make(chan check, 1), ledgers: make(chan ledger, 1),
+		Options: o, show: show,
+		informed: make(chan struct{}), checks: make(chan check, 1), ledgers: make(chan current.Ledger, 1),
 	}
-	if o.StateDir != "" {
-		if l, err := readLedger(o.StateDir); err == nil {
-			w.board = l.board(w.now())
-		} else if !errors.Is(err, fs.ErrNotExist) {
-			o.Log.Warn("cannot read the ages of warnings, so going by the clock", "error", err)
-		}
-	}
+	w.restore()
 	w.publish()
 	return w
-}
-
-func (w *watcher) now() moment {
-	now := readClock()
-	now.Boot = w.boot
-	return now
 }
 
 func (w *watcher) run(ctx context.Context) {
@@ -101,10 +74,12 @@ func (w *watcher) run(ctx context.Context) {
 			}
 			w.handle(ctx, event)
 		case result := <-w.checks:
-			w.conclude(result)
+			w.finishCheck(result)
 		case <-due:
 			due = time.After(w.Check)
 			w.catchUp(ctx)
+			w.startCheck(ctx)
+		case <-w.beforeExpiry():
 			w.startCheck(ctx)
 		case <-w.nextChange():
 		}
@@ -120,23 +95,19 @@ func (w *watcher) run(ctx context.Context) {
 
 func (w *watcher) handle(ctx context.Context, e follow.Event) {
 	w.last = e
-	isWarning := e.Message.Kind == engine.KindWarning
-	switch {
-	case e.Kind == dbusapi.DaemonStarted:
+	w.board.Apply(current.Now(), e.Signal)
+	switch e.Kind {
+	case dbusapi.DaemonStarted:
 		w.behind, w.stale, w.hung = true, true, false
 		w.catchUp(ctx)
-	case e.Kind == dbusapi.DaemonStopped:
+	case dbusapi.DaemonStopped:
 		w.Log.Warn("the daemon is out of reach", "error", e.Err)
 		w.save()
-	case e.Kind == dbusapi.MessageReceived && isWarning:
-		w.board.add(w.now(), e.Message)
-	case e.Kind == dbusapi.MessageChanged && isWarning:
-		w.board.change(w.now(), e.Message)
-	case e.Kind == dbusapi.MessageRemoved:
-		w.board.remove(e.ID)
+	case dbusapi.MessageReceived:
+		w.stale = w.stale || e.Message.Kind != engine.KindWarning
+	case dbusapi.MessageRemoved, dbusapi.ChannelsChanged:
 		w.stale = true
-	case e.Kind == dbusapi.MessageReceived, e.Kind == dbusapi.ChannelsChanged:
-		w.stale = true
+	default:
 	}
 }
 
@@ -148,102 +119,38 @@ func (w *watcher) catchUp(ctx context.Context) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*w.Check)
 	defer cancel()
-	listed, err := w.last.Client.ListMessages(ctx, dbusapi.Filter{Kind: engine.KindWarning, Limit: maxWarnings, Newest: true})
+	listed, err := w.last.Client.ListMessages(ctx, dbusapi.Filter{Kind: engine.KindWarning, Limit: current.MaxWarnings, Newest: true})
 	if err != nil {
 		w.Log.Warn("cannot list the warnings", "error", err)
 		return
 	}
-	w.board.catchUp(w.now(), listed)
-	w.behind, w.restored, w.board.heard = false, false, w.now()
+	w.board.CatchUp(current.Now(), listed)
+	w.behind = false
 	w.save()
-}
-
-// startCheck asks for messages, which passes through the daemon's main loop. A
-// daemon that hangs keeps its name on the bus, so nothing else would tell.
-func (w *watcher) startCheck(ctx context.Context) {
-	if w.checking || w.last.Client == nil {
-		return
-	}
-	c := check{client: w.last.Client, fetched: w.stale}
-	w.checking, w.stale = true, false
-	go func() {
-		ctx, cancel := context.WithTimeout(ctx, w.Check)
-		defer cancel()
-		c.immediates, c.err = c.client.ListMessages(ctx, dbusapi.Filter{Kind: engine.KindImmediate})
-		if c.err == nil && c.fetched {
-			c.recent, c.err = c.client.ListMessages(ctx, dbusapi.Filter{Kind: engine.KindNormal, Limit: recentWindow, Newest: true})
-		}
-		w.checks <- c
-	}()
-}
-
-func (w *watcher) conclude(c check) {
-	w.checking = false
-	if c.err != nil {
-		w.stale = w.stale || c.fetched
-		if c.client == w.last.Client && !w.hung {
-			w.hung = true
-			w.Log.Warn("the daemon does not answer", "error", c.err)
-		}
-		return
-	}
-	w.hung, w.immediates = false, c.immediates
-	if c.fetched {
-		w.recent = c.recent
-	}
-	if !w.behind {
-		w.board.heard = w.now()
-	}
 }
 
 // nextChange fires when the clock's minute changes or a warning's time is up.
 func (w *watcher) nextChange() <-chan time.Time {
-	now := w.now()
+	now := current.Now()
 	wait := now.Wall.Truncate(time.Minute).Add(time.Minute).Sub(now.Wall)
-	for _, showing := range w.board.showing(now, w.Hold) {
-		wait = min(wait, w.Hold-showing.age(now))
+	for _, showing := range w.board.Current(now, w.Hold) {
+		wait = min(wait, showing.Left(now, w.Hold))
 	}
 	return time.After(wait)
 }
 
 func (w *watcher) publish() {
-	s := &scene{now: w.now(), health: healthOf(w.last.Properties), immediates: w.immediates, recent: w.recent, client: w.last.Client}
+	now := current.Now()
+	s := &scene{
+		now: now, health: monitor.HealthOf(w.last.Properties), warnings: w.board.Current(now, w.Hold),
+		immediates: w.immediates, recent: w.recent, client: w.last.Client,
+	}
 	switch {
 	case s.client == nil:
-		s.health = health{deaf: daemonAbsent}
+		s.health = monitor.Unreachable(monitor.Absent)
 	case w.hung || w.behind:
-		s.health = health{deaf: daemonHung}
-	}
-	var keys []string
-	for _, showing := range w.board.showing(s.now, w.Hold) {
-		if showing.ID != 0 { // or else only its age is known so far
-			s.warnings, keys = append(s.warnings, showing), append(keys, showing.key)
-		}
+		s.health = monitor.Unreachable(monitor.Hung)
 	}
 	w.show(s)
-	if !slices.Equal(keys, w.saved) || s.now.jump(w.savedAt).Abs() > time.Minute {
-		w.saved = keys
-		w.save()
-	}
-}
-
-// save hands the ledger to its writer, in place of one that is still waiting.
-func (w *watcher) save() {
-	if w.restored || w.StateDir == "" {
-		return
-	}
-	select {
-	case <-w.ledgers:
-	default:
-	}
-	w.savedAt = w.now()
-	w.ledgers <- w.board.ledger(w.savedAt)
-}
-
-func (w *watcher) writeLedgers() {
-	for l := range w.ledgers {
-		if err := l.write(w.StateDir); err != nil {
-			w.Log.Warn("cannot keep the ages of warnings, so a restart will go by the clock", "error", err)
-		}
-	}
+	w.saveIfChanged(s)
 }

@@ -11,8 +11,8 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/internal/client/current"
 	"cbd/internal/client/follow"
-	"cbd/pdu"
 )
 
 const (
@@ -20,26 +20,27 @@ const (
 	batch         = 500
 	previewLength = 120
 	retryAfter    = 2 * time.Second
+	// pendingLimit is the length at which the daemon cuts Pending off.
+	pendingLimit = 64
 )
 
 // An entry is as much of a stored message as a list shows.
 type entry struct {
-	id             engine.ID
-	channel        pdu.Channel
-	level          engine.Level
-	label, preview string
-	received       time.Time
-	unread, saved  bool
+	// Message has only the start of the text, and none of a prompt that is unread (D11).
+	dbusapi.Message
+	// size is the length of the whole text.
+	size int
 }
 
 func entryOf(m dbusapi.Message) entry {
-	e := entry{
-		id: m.ID, channel: m.Channel, level: m.Level, label: m.Label, received: m.Received,
-		unread: !m.Read, saved: m.Store == engine.StoreSaved,
-	}
-	if m.Read || m.Display != engine.DisplayPrompt { // D11
+	e := entry{size: len(m.Text), Message: dbusapi.Message{
+		ID: m.ID, Replaces: m.Replaces, Kind: m.Kind, Level: m.Level, Label: m.Label, Language: m.Language,
+		Partial: m.Partial, Drill: m.Drill, Etws: m.Etws, Channel: m.Channel, Received: m.Received,
+		Display: m.Display, Store: m.Store, Read: m.Read,
+	}}
+	if m.Read || m.Display != engine.DisplayPrompt {
 		runes := []rune(strings.Join(strings.Fields(m.Text), " "))
-		e.preview = string(runes[:min(len(runes), previewLength)])
+		e.Text = string(runes[:min(len(runes), previewLength)])
 	}
 	return e
 }
@@ -101,6 +102,9 @@ func (c *catalogue) apply(e follow.Event) {
 }
 
 func (c *catalogue) put(m dbusapi.Message) {
+	if old, known := c.entries[m.ID]; known && (old.size != len(m.Text) || old.Partial != m.Partial) {
+		delete(c.dismissed, m.ID) // It has gained pages, so it is put before the user again (W6).
+	}
 	if m.Store != engine.StoreNone {
 		c.entries[m.ID] = entryOf(m)
 	}
@@ -131,7 +135,7 @@ func (c *catalogue) daemon() *dbusapi.Client {
 func (c *catalogue) list() (entries []entry, loading bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return slices.SortedFunc(maps.Values(c.entries), func(a, b entry) int { return cmp.Compare(b.id, a.id) }), c.loading
+	return slices.SortedFunc(maps.Values(c.entries), func(a, b entry) int { return cmp.Compare(b.ID, a.ID) }), c.loading
 }
 
 func (c *catalogue) dismiss(id engine.ID) {
@@ -140,9 +144,45 @@ func (c *catalogue) dismiss(id engine.ID) {
 	c.dismissed[id] = true
 }
 
-// waiting returns the part of Pending that has not been dismissed.
+// waiting returns all that awaits the user and has not been dismissed, in its order (D10).
 func (c *catalogue) waiting(pending []engine.ID) []engine.ID {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return slices.DeleteFunc(slices.Clone(pending), func(id engine.ID) bool { return c.dismissed[id] })
+	all := slices.Clone(pending)
+	if len(pending) >= pendingLimit {
+		all = append(all, c.beyond(pending)...)
+	}
+	return slices.DeleteFunc(all, func(id engine.ID) bool { return c.dismissed[id] })
+}
+
+// beyond returns the messages that await the user and that Pending has no room for.
+func (c *catalogue) beyond(pending []engine.ID) (ids []engine.ID) {
+	leftOut := make(map[engine.ID]bool)
+	for _, id := range pending {
+		leftOut[id] = true
+	}
+	for _, e := range c.entries {
+		leftOut[e.Replaces] = true
+	}
+	for id, e := range c.entries {
+		if !e.Read && e.Store == engine.StoreInbox && e.Display != engine.DisplayBackground && !leftOut[id] {
+			ids = append(ids, id)
+		}
+	}
+	slices.SortFunc(ids, func(a, b engine.ID) int {
+		return cmp.Or(cmp.Compare(current.Rank(c.entries[a].Message), current.Rank(c.entries[b].Message)), cmp.Compare(a, b))
+	})
+	return ids
+}
+
+// find returns the entries that have these ids, in the same order.
+func (c *catalogue) find(ids []engine.ID) (entries []entry) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, id := range ids {
+		if e, found := c.entries[id]; found {
+			entries = append(entries, e)
+		}
+	}
+	return entries
 }

@@ -23,35 +23,53 @@ func (v *visit) channels() (sheet, error) {
 	search := strings.TrimSpace(v.field("search"))
 	rows, pager := paged(v, slices.DeleteFunc(slices.Clone(all), func(c dbusapi.Channel) bool {
 		numbered := c.Channel != nil && web.Decimal(*c.Channel) == search
-		return !numbered && !strings.Contains(strings.ToLower(c.Label), strings.ToLower(search))
+		label := c.Label
+		if c.Channel != nil && label != "" {
+			label = v.words.Channel(*c.Channel, label)
+		}
+		return !numbered && !strings.Contains(strings.ToLower(label), strings.ToLower(search))
 	}))
-	return sheet{title: v.words.Say("menu.channels"), tab: "channels", content: h.Join(
+	return sheet{title: v.words.Say("Channels"), tab: "channels", content: h.Join(
 		h.If(len(all) >= searchFrom || search != "", h.El("form.inline", h.Attr("id", "search"), h.Attr("role", "search"),
-			textField(v.words.Say("channels.search-hint"), "search", search, h.Attr("type", "search")),
-			h.El("button.button", v.say("channels.search")))),
+			textField(v.words.Say("Number or description"), "search", search, h.Attr("type", "search")),
+			h.El("button.button", h.Text(v.words.Say("Search"))))),
 		v.paused(),
-		h.El("ul.card", h.Each(rows, v.channelRow), h.If(len(rows) == 0, h.El("li.row.hint", v.say("channels.none")))),
+		h.El("ul.card", h.Each(rows, v.channelRow), h.If(len(rows) == 0, h.El("li.row.hint", h.Text(v.words.Say("Nothing here."))))),
 		pager,
-		v.section("channels.add-title", h.El("div.card",
-			link("index", h.Class("row"), caption(v.words.Say("channels.index"), v.words.Say("channels.index-hint"))),
+		section("channels.add-title", v.words.Say("Add channels"), h.El("div.card",
+			link("index", h.Class("row"), caption(v.words.Say("Offered by the network"), "")),
 			form("add-channels", h.Class("inline", "padded"), h.Flag("data-once", true),
-				textField(v.words.Say("channels.numbers"), "channels", "", h.Flag("required", true)),
-				h.El("button.button.primary", h.Attr("data-done", v.words.Say("channels.added")), v.say("channels.add"))))),
+				textField(v.words.Say("Numbers from 0 to 999, such as {example}", leftToRight("20,40-45")), "channels", "", h.Flag("required", true), h.Attr("dir", "ltr")),
+				h.El("button.button.primary", h.Attr("data-done", v.words.Say("Done")), h.Text(v.words.Say("Add")))))),
 	)}, err
 }
 
 func (v *visit) channelRow(c dbusapi.Channel) h.Node {
 	if c.Channel == nil {
-		return h.El("li.row", h.El("span.number"), caption(v.words.Say("channels.reserved"), v.words.Say("channels.on-sim")))
+		return h.El("li.row", h.El("span.number"), caption(v.words.Say("Reserved by the operator"), v.words.Say("On the SIM card")))
 	}
-	hint := v.words.Say("channels." + string(c.Display))
+	hint := v.displayName(c.Display)
 	if c.OnSim {
-		hint += " · " + v.words.Say("channels.on-sim")
+		hint += " · " + v.words.Say("On the SIM card")
 	}
-	label := web.Label(v.words, c.Label, *c.Channel)
+	label := v.words.Channel(*c.Channel, c.Label)
 	return h.El("li.row", h.Attr("id", "channel-"+web.Decimal(*c.Channel)),
 		link(channelPage(*c.Channel), number(*c.Channel), caption(label, hint)), channelToggle(*c.Channel, label, c.Active))
 }
+
+func (v *visit) displayName(d engine.Display) string {
+	switch d {
+	case engine.DisplayDirect:
+		return v.words.Say("Show at once")
+	case engine.DisplayBackground:
+		return v.words.Say("Store quietly")
+	default:
+		return v.words.Say("Ask first")
+	}
+}
+
+// leftToRight keeps a list of numbers in its order inside a sentence that runs the other way.
+func leftToRight(list string) string { return "\u2066" + list + "\u2069" }
 
 func number(channel pdu.Channel) h.Node { return h.El("span.number", h.Text(web.Decimal(channel))) }
 
@@ -78,21 +96,21 @@ func (v *visit) channel() (sheet, error) {
 		return sheet{}, cmp.Or(err, engine.ErrNotFound.Because(fmt.Sprintf("channel %d is not on the list", channel)))
 	}
 	display := func(d engine.Display) h.Node {
-		return choice("radio", "display", string(d), d == c.Display, v.say("channels."+string(d)))
+		return choice("radio", "display", string(d), d == c.Display, h.Text(v.displayName(d)))
 	}
 	var onSim string
 	if c.OnSim {
-		onSim = v.words.Say("channels.on-sim")
+		onSim = v.words.Say("On the SIM card")
 	}
-	receive := v.words.Say("channels.receive")
-	return sheet{title: web.Label(v.words, "", channel), tab: "channels", back: "channels", content: h.Join(
+	receive := v.words.Say("Receive this channel")
+	return sheet{title: v.words.Channel(channel, ""), tab: "channels", back: "channels", content: h.Join(
 		h.El("div.card.row", caption(receive, onSim), channelToggle(channel, receive, c.Active)),
 		form("edit-channel", h.Attr("id", "edit"), h.Class("card", "padded"),
-			textField(v.words.Say("channels.label"), "label", c.Label, h.Attr("dir", "auto")),
-			h.El("fieldset", h.El("legend", v.say("channels.display")),
+			textField(v.words.Say("Description"), "label", c.Label, h.Attr("dir", "auto")),
+			h.El("fieldset", h.El("legend", h.Text(v.words.Say("When a message arrives"))),
 				h.Each([]engine.Display{engine.DisplayPrompt, engine.DisplayDirect, engine.DisplayBackground}, display)),
 			v.applyButton()),
-		form("remove-channel", h.Attr("id", "remove"), h.El("button.button.danger", v.say("channels.remove"))),
+		form("remove-channel", h.Attr("id", "remove"), h.El("button.button.danger", h.Text(v.words.Say("Remove from the list")))),
 	)}, nil
 }
 
@@ -110,11 +128,11 @@ func (v *visit) index() (sheet, error) {
 	}
 	content := h.Join(h.El("ul.card", h.Each(rows, row)), pager)
 	if len(rows) == 0 {
-		fetch := v.words.Say("channels.index-fetch")
+		fetch := v.words.Channel(0, "")
 		c, _ := findChannel(channels, 0)
-		content = h.Join(h.El("p.hint", v.say("channels.index-none")), h.El("div.card.row", caption(fetch, ""), channelToggle(0, fetch, c.Active)))
+		content = h.Join(h.El("p.hint", h.Text(v.words.Say("The network has sent no index. It comes on channel 0."))), h.El("div.card.row", caption(fetch, ""), channelToggle(0, fetch, c.Active)))
 	}
-	return sheet{title: v.words.Say("channels.index"), tab: "channels", back: "channels", content: content}, err
+	return sheet{title: v.words.Say("Offered by the network"), tab: "channels", back: "channels", content: content}, err
 }
 
 func (v *visit) changeChannel(change dbusapi.ChannelChange) error {

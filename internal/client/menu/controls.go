@@ -58,11 +58,11 @@ func choice(kind, name, value string, chosen bool, label h.Node) h.Node {
 }
 
 func (v *visit) applyButton() h.Node {
-	return h.El("button.button.primary", h.Attr("data-done", v.words.Say("menu.applied")), v.say("menu.apply"))
+	return h.El("button.button.primary", h.Attr("data-done", v.words.Say("Done")), h.Text(v.words.Say("Apply")))
 }
 
-func (v *visit) section(title string, nodes ...h.Node) h.Node {
-	return h.El("section", h.Attr("id", title), h.El("h2", v.say(title)), h.Join(nodes...))
+func section(id, title string, nodes ...h.Node) h.Node {
+	return h.El("section", h.Attr("id", id), h.El("h2", h.Text(title)), h.Join(nodes...))
 }
 
 // paged returns the rows for the page that was asked for, and links to its neighbours.
@@ -76,8 +76,8 @@ func paged[T any](v *visit, items []T) ([]T, h.Node) {
 		}
 		query := v.request.URL.Query()
 		query.Set("page", strconv.Itoa(to))
-		return link(v.here(query), h.Class("button"), v.say(label))
+		return link(v.here(query), h.Class("button"), h.Text(label))
 	}
 	return items[(page-1)*pageSize : min(page*pageSize, len(items))], h.If(pages > 1, h.El("p.pager",
-		turn(page-1, "menu.previous"), h.El("span", v.say("menu.page", strconv.Itoa(page), strconv.Itoa(pages))), turn(page+1, "menu.next")))
+		turn(page-1, v.words.Say("Back")), h.El("span", h.Text(v.words.Say("Page {number} of {count}", strconv.Itoa(page), strconv.Itoa(pages)))), turn(page+1, v.words.Say("Next"))))
 }

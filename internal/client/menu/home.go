@@ -3,6 +3,7 @@ package menu
 import (
 	"cmp"
 	"slices"
+	"strconv"
 
 	"cbd/dbusapi"
 	"cbd/engine"
@@ -20,36 +21,57 @@ func (v *visit) home() (sheet, error) {
 		return sheet{}, err
 	}
 	channels, err := v.client.ListChannels(v.ctx)
-	active := v.words.Say("menu.active")
+	active := v.words.Say("Ordinary broadcasts")
 	return sheet{tab: "./", content: h.Join(
-		web.Immediates(v.words, immediates),
+		web.Immediates(v.words, immediates, messagePage),
 		v.reception(),
 		h.El("div.card.row", h.Attr("id", "active"),
-			caption(active, v.words.Say("menu.active-hint")), toggle("active", active, v.properties.Active, false)),
-		v.section("menu.channels-on", v.channelsOn(channels)),
+			caption(active, v.words.Say("Warnings do not depend on this.")), toggle("active", active, v.properties.Active, false)),
+		section("menu.channels-on", v.words.Say("Channels that are on"), v.channelsOn(channels)),
+		v.drillButtons(),
 	)}, err
 }
 
-// reception says whether a warning would arrive, and what the daemon complains of.
+// reception says whether a warning would arrive (H1), and what the daemon complains of.
 func (v *visit) reception() h.Node {
-	p := v.properties
-	class, icon, title, reason := "notice well", web.IconWell, "menu.listening", ""
-	if p.State != dbusapi.Listening {
-		class, icon, title = "notice", web.IconDeaf, "deaf.title"
-		reason = cmp.Or(v.words.Find("deaf."+string(p.State)), v.words.Say("deaf.failed"))
-	} else if slices.ContainsFunc(p.Problems, func(p dbusapi.Problem) bool { return web.Impairment(p.Code) != "" }) {
-		class, icon, title = "notice", web.IconImpaired, "problem.title"
+	verdict, class := web.VerdictOn(v.words, v.health), "notice"
+	if v.health.OK() {
+		class += " well"
 	}
-	return h.El("div", h.Attr("id", "reception"), h.Class(class), h.Attr("role", "status"), icon.Node(), h.El("div",
-		h.El("p.strong", v.say(title)), h.If(reason != "", h.El("p", h.Text(reason))),
-		h.Each(p.Problems, func(p dbusapi.Problem) h.Node { return h.El("p", h.Attr("lang", "en"), h.Text(p.Text)) })))
+	return h.El("div", h.Attr("id", "reception"), h.Class(class), verdict.Icon.Node(), h.El("div",
+		h.El("p.strong", h.Text(verdict.Title)), h.If(verdict.Reason != "", h.El("p", h.Text(verdict.Reason))),
+		h.Each(v.properties.Problems, func(p dbusapi.Problem) h.Node { return inEnglish(p.Text) })))
+}
+
+// inEnglish shows a sentence of the daemon's, which is not translated.
+func inEnglish(sentence string) h.Node {
+	return h.El("p", h.Attr("lang", "en"), h.Attr("dir", "ltr"), h.Text(sentence))
+}
+
+// drillButtons offer a drill with the tone of a test, or with that of an emergency (W14).
+func (v *visit) drillButtons() h.Node {
+	button := func(loud bool, label string) h.Node {
+		return form("drill", hidden("loud", strconv.FormatBool(loud)), h.El("button.button", h.Text(label)))
+	}
+	return h.El("div.card.padded", h.Attr("id", "drill"),
+		h.El("p.hint", h.Text(v.words.Say("Try the screen and sound with a test warning, on this device only."))),
+		h.El("div.actions", button(false, v.words.Say("Start a drill")), button(true, v.words.Say("Loud drill"))))
+}
+
+func (v *visit) drill() (string, error) {
+	loud, err := strconv.ParseBool(cmp.Or(v.field("loud"), "false"))
+	if err != nil {
+		return stay, invalid("loud cannot be %.20q", v.field("loud"))
+	}
+	_, err = v.client.Drill(v.ctx, dbusapi.DrillOptions{Loud: loud})
+	return stay, err
 }
 
 // channelsOn shows at a glance which channels are on (C10).
 func (v *visit) channelsOn(channels []dbusapi.Channel) h.Node {
 	on := slices.DeleteFunc(channels, func(c dbusapi.Channel) bool { return !c.Active || c.Channel == nil })
 	if len(on) == 0 {
-		return h.El("div.card", link("channels", h.Class("row"), caption(v.words.Say("menu.channels-none"), v.words.Say("channels.add-title"))))
+		return h.El("div.card", link("channels", h.Class("row"), caption(v.words.Say("No channel is on."), v.words.Say("Add channels"))))
 	}
 	named := on[:min(len(on), maxNamed)]
 	var rest []pdu.Channel
@@ -58,14 +80,14 @@ func (v *visit) channelsOn(channels []dbusapi.Channel) h.Node {
 	}
 	return h.El("div.card.padded",
 		h.El("ul.chips", h.Each(named, func(c dbusapi.Channel) h.Node {
-			return h.El("li", link(channelPage(*c.Channel), h.El("b", h.Text(web.Decimal(*c.Channel))), h.Text(" "), h.El("bdi", h.Text(c.Label))))
+			return h.El("li", link(channelPage(*c.Channel), h.El("b", h.Text(web.Decimal(*c.Channel))), h.Text(" "), h.El("bdi", h.If(c.Label != "", h.Text(v.words.Channel(*c.Channel, c.Label))))))
 		})),
-		h.If(len(rest) > 0, h.El("p.hint", v.say("menu.more", web.Decimal(len(rest)), pdu.ChannelsOf(rest...).String()))),
+		h.If(len(rest) > 0, h.El("p.hint", h.El("bdi", h.Attr("dir", "ltr"), h.Text("+ "+pdu.ChannelsOf(rest...).String())))),
 		v.paused())
 }
 
 func (v *visit) paused() h.Node {
-	return h.If(!v.properties.Active, h.El("p.hint", v.say("menu.channels-paused")))
+	return h.If(!v.properties.Active, h.El("p.hint", h.Text(v.words.Say("Ordinary broadcasts are off."))))
 }
 
 func (v *visit) switchActive() (string, error) {

@@ -4,14 +4,15 @@ import (
 	"cbd/dbusapi"
 	"cbd/engine"
 	h "cbd/internal/client/web/markup"
+	"cbd/internal/client/words"
 	"cbd/internal/links"
 )
 
-// A use is something that the user can do with a link: the key of its words, and a URL.
+// A use is something that the user can do with a link: its name and a URL.
 type use struct{ label, href string }
 
 // usesOf returns what can safely be done with a link (X4).
-func usesOf(l engine.Link) (uses []use) {
+func usesOf(t *words.Table, l engine.Link) (uses []use) {
 	offer := func(label string, uri func(string) (string, error)) {
 		if href, err := uri(l.Target); err == nil {
 			uses = append(uses, use{label, href})
@@ -19,12 +20,13 @@ func usesOf(l engine.Link) (uses []use) {
 	}
 	switch l.Kind {
 	case engine.LinkPhone:
-		offer("messages.call", links.CallURI)
-		offer("messages.text", links.TextURI)
+		// Translators: A verb: to telephone a number.
+		offer(t.Say("Call"), links.CallURI)
+		offer(t.Say("Send SMS"), links.TextURI)
 	case engine.LinkUSSD:
-		offer("messages.dial", links.DialURI)
+		offer(t.Say("Call"), links.DialURI)
 	case engine.LinkURL:
-		offer("messages.open", links.WebURI)
+		offer(t.Say("Open"), links.WebURI)
 	}
 	return uses
 }
@@ -32,8 +34,8 @@ func usesOf(l engine.Link) (uses []use) {
 // links shows each target in full, beside what can be done with it.
 func (v *visit) links(m dbusapi.Message) h.Node {
 	return h.If(len(m.Links) > 0, h.El("ul.card.links", h.Each(m.Links, func(l engine.Link) h.Node {
-		return h.El("li.row", h.El("bdi.caption", h.Attr("dir", "ltr"), h.Text(l.Target)), h.Each(usesOf(l), func(u use) h.Node {
-			return link(u.href, h.Class("button"), h.Attr("aria-label", v.words.Say(u.label)+" "+l.Target), v.say(u.label),
+		return h.El("li.row", h.El("bdi.caption", h.Attr("dir", "ltr"), h.Text(l.Target)), h.Each(usesOf(v.words, l), func(u use) h.Node {
+			return link(u.href, h.Class("button"), h.Attr("aria-label", u.label+" "+l.Target), h.Text(u.label),
 				h.Attr("rel", "noopener noreferrer"), h.If(l.Kind == engine.LinkURL, h.Attr("target", "_blank")))
 		}))
 	})))

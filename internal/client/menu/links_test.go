@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"cbd/engine"
+	"cbd/internal/client/words"
 )
 
 func TestX4OnlySafeSchemesBecomeLinks(t *testing.T) {
@@ -25,7 +26,7 @@ func TestX4OnlySafeSchemesBecomeLinks(t *testing.T) {
 		{"email", "a@example.org", ""},
 	} {
 		var got []string
-		for _, u := range usesOf(engine.Link{Kind: c.kind, Target: c.target}) {
+		for _, u := range usesOf(words.For("en"), engine.Link{Kind: c.kind, Target: c.target}) {
 			got = append(got, u.href)
 		}
 		if strings.Join(got, " ") != c.want {

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"cbd/dbusapi"
+	"cbd/engine"
+	"cbd/internal/client/current"
 	"cbd/internal/client/web"
 	h "cbd/internal/client/web/markup"
 	"cbd/pdu"
@@ -21,20 +23,47 @@ type group struct {
 func groupsOf(entries []entry) (groups []*group) {
 	byChannel := make(map[pdu.Channel]*group)
 	for _, e := range entries {
-		g := byChannel[e.channel]
+		g := byChannel[e.Channel]
 		if g == nil {
 			g = &group{newest: e}
-			byChannel[e.channel], groups = g, append(groups, g)
+			byChannel[e.Channel], groups = g, append(groups, g)
 		}
 		g.count++
-		if e.unread {
+		if !e.Read {
 			g.unread++
 		}
 	}
 	return groups
 }
 
-func groupPage(channel pdu.Channel) string { return "group?channel=" + web.Decimal(channel) }
+func (v *visit) groupPage(channel pdu.Channel) string {
+	if channel > engine.LastUserChannel {
+		return "group?alias=" + web.Decimal(v.aliases.of(channel))
+	}
+	return "group?channel=" + web.Decimal(channel)
+}
+
+func (v *visit) chosenGroup() (pdu.Channel, error) {
+	if v.field("alias") == "" {
+		return v.channelField()
+	}
+	alias, err := v.number("alias", 16)
+	if err != nil {
+		return 0, err
+	}
+	return v.aliases.channel(int(alias))
+}
+
+// mark is what a group's row begins with: its level, or its channel's number if that may be shown (S1).
+func mark(e entry) h.Node {
+	switch {
+	case e.Level != "":
+		return badge(e.Level)
+	case e.Channel > engine.LastUserChannel:
+		return h.El("span.number", iconMessages.Node())
+	}
+	return number(e.Channel)
+}
 
 func (v *visit) onlySaved() bool { return v.field("only") == "saved" }
 
@@ -42,11 +71,11 @@ func (v *visit) onlySaved() bool { return v.field("only") == "saved" }
 func (v *visit) entries(wanted func(entry) bool) ([]entry, h.Node) {
 	entries, loading := v.catalogue.list()
 	onlySaved := v.onlySaved()
-	entries = slices.DeleteFunc(entries, func(e entry) bool { return !wanted(e) || onlySaved && !e.saved })
+	entries = slices.DeleteFunc(entries, func(e entry) bool { return !wanted(e) || onlySaved && e.Store != engine.StoreSaved })
 	if loading {
-		return entries, h.El("p.hint", v.say("messages.loading"))
+		return entries, h.El("p.hint", h.Text("…"))
 	}
-	return entries, h.If(len(entries) == 0, h.El("p.card.row.hint", v.say("messages.none")))
+	return entries, h.If(len(entries) == 0, h.El("p.card.row.hint", h.Text(v.words.Say("Nothing here."))))
 }
 
 // filter chooses between all messages and the saved ones.
@@ -55,15 +84,18 @@ func (v *visit) filter() h.Node {
 		query := v.request.URL.Query()
 		query.Del("page")
 		query.Set("only", only)
-		return link(v.here(query), h.If(v.onlySaved() == (only == "saved"), h.Attr("aria-current", "true")), v.say(label))
+		return link(v.here(query), h.If(v.onlySaved() == (only == "saved"), h.Attr("aria-current", "true")), h.Text(label))
 	}
-	return h.El("p.filter", option("", "messages.all"), option("saved", "messages.saved"))
+	return h.El("p.filter", option("", v.words.Say("All")), option("saved", v.words.Say("Saved")))
 }
 
 // labelOf prefers the label that a channel has today to the one that a message came with.
 func (v *visit) labelOf(e entry, channels []dbusapi.Channel) string {
-	c, _ := findChannel(channels, e.channel)
-	return web.Label(v.words, cmp.Or(c.Label, e.label), e.channel)
+	c, _ := findChannel(channels, e.Channel)
+	if e.Kind != engine.KindWarning {
+		e.Label = cmp.Or(c.Label, e.Label)
+	}
+	return v.words.Title(e.Message)
 }
 
 func (v *visit) groups() (sheet, error) {
@@ -72,48 +104,48 @@ func (v *visit) groups() (sheet, error) {
 	rows, pager := paged(v, groupsOf(entries))
 	row := func(g *group) h.Node {
 		e := g.newest
-		href, mark := groupPage(e.channel), number(e.channel)
+		href := v.groupPage(e.Channel)
 		if v.onlySaved() {
 			href += "&only=saved"
 		}
-		if e.level != "" {
-			mark = badge(e.level)
-		}
-		return h.El("li", h.Attr("id", "group-"+web.Decimal(e.channel)), link(href, h.Class("row"), mark,
-			caption(v.labelOf(e, channels), v.when(e.received)),
-			h.If(g.unread > 0, h.El("span.tag.new", v.say("messages.unread", web.Decimal(g.unread)))),
+		return h.El("li", h.Attr("id", href), link(href, h.Class("row"), mark(e),
+			caption(v.labelOf(e, channels), v.when(e.Received)),
+			h.If(g.unread > 0, h.El("span.tag.new", h.Text(v.words.Say("New: {count}", web.Decimal(g.unread))))),
 			h.If(g.unread != g.count, h.El("span.hint", h.Text(web.Decimal(g.count))))))
 	}
-	return sheet{title: v.words.Say("menu.messages"), tab: "messages",
+	return sheet{title: v.words.Say("Messages"), tab: "messages",
 		content: h.Join(v.filter(), note, h.If(len(rows) > 0, h.El("ul.card", h.Each(rows, row))), pager)}, err
 }
 
 func (v *visit) group() (sheet, error) {
-	channel, err := v.channelField()
+	channel, err := v.chosenGroup()
 	if err != nil {
 		return sheet{}, err
 	}
 	channels, err := v.client.ListChannels(v.ctx)
-	entries, note := v.entries(func(e entry) bool { return e.channel == channel })
-	newest := entry{channel: channel}
+	entries, note := v.entries(func(e entry) bool { return e.Channel == channel })
+	title := v.words.Say("Messages")
 	if len(entries) > 0 {
-		newest = entries[0]
+		title = v.labelOf(entries[0], channels)
 	}
+	row := func(e entry) h.Node { return v.entryRow(e, v.when(e.Received)) }
 	rows, pager := paged(v, entries)
-	return sheet{title: v.labelOf(newest, channels), tab: "messages", back: "messages",
-		content: h.Join(v.filter(), note, h.If(len(rows) > 0, h.El("ul.card", h.Each(rows, v.entryRow))), pager)}, err
+	return sheet{title: title, tab: "messages", back: "messages",
+		content: h.Join(v.filter(), note, h.If(len(rows) > 0, h.El("ul.card", h.Each(rows, row))), pager)}, err
 }
 
-func (v *visit) entryRow(e entry) h.Node {
-	return h.El("li", h.Attr("id", "entry-"+web.Decimal(e.id)), form("read", hidden("id", web.Decimal(e.id)), h.El("button.row.entry",
-		caption(cmp.Or(e.preview, v.words.Say("messages.hidden")), v.when(e.received)),
-		h.If(e.unread, h.El("span.tag.new", v.say("messages.new"))),
-		h.If(e.saved, h.El("span.tag", v.say("messages.saved"))))))
+// entryRow has the start of a message's text, and below that a hint.
+func (v *visit) entryRow(e entry, hint string) h.Node {
+	preview, _ := v.words.Text(e.Message)
+	return h.El("li", h.Attr("id", "entry-"+web.Decimal(e.ID)), form("read", idOf(e.Message), h.El("button.row.entry",
+		caption(cmp.Or(preview, v.words.Say("Open to read")), hint),
+		h.If(!e.Read, h.El("span.tag.new", h.Text(v.words.Say("New")))),
+		h.If(e.Store == engine.StoreSaved, h.El("span.tag", h.Text(v.words.Say("Saved")))))))
 }
 
 // when gives no time at all rather than one in 1970.
 func (v *visit) when(received time.Time) string {
-	if !web.ClockIsSet(received) {
+	if !current.ClockIsSet(received) {
 		return ""
 	}
 	return v.words.When(received, time.Now())

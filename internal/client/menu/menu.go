@@ -1,7 +1,14 @@
 // Package menu serves the Cell Broadcast menu (C10) to the user who started it.
 //
 // The server draws every page, and a form posts to the page that holds it. The
-// script only keeps pages live.
+// script only keeps pages live and plays sounds.
+//
+// The menu has its user's rights, so no one else may reach it:
+//   - Other devices cannot, since it listens on 127.0.0.1, on a new port at each launch.
+//   - A connection must belong to the user who started it, and must know the secret.
+//   - A command line holds only a ticket, which that user can exchange for the secret once.
+//   - The secret is in the path and not in a cookie, which servers on other ports would get.
+//   - Other sites lack the secret, cannot frame the menu, and cannot post to it.
 package menu
 
 import (
@@ -39,6 +46,7 @@ type Menu struct {
 	gate      *gate
 	feed      web.Feed
 	catalogue catalogue
+	aliases   aliases
 }
 
 // Listen takes a free port on loopback. Serve must follow.
@@ -86,6 +94,7 @@ func (m *Menu) routes() http.Handler {
 	for path, draw := range map[string]drawing{
 		"/{$}":      (*visit).home,
 		"/messages": (*visit).groups,
+		"/waiting":  (*visit).waitingList,
 		"/group":    (*visit).group,
 		"/message":  (*visit).message,
 		"/delete":   (*visit).confirmDeletion,
@@ -97,6 +106,7 @@ func (m *Menu) routes() http.Handler {
 		mux.HandleFunc("GET "+path, func(w http.ResponseWriter, r *http.Request) { m.visit(r).show(w, draw) })
 		mux.HandleFunc("POST "+path, func(w http.ResponseWriter, r *http.Request) { m.visit(r).act(w) })
 	}
+	mux.HandleFunc("GET /sound", func(w http.ResponseWriter, r *http.Request) { m.visit(r).sendSound(w) })
 	mux.HandleFunc("GET /events", func(w http.ResponseWriter, r *http.Request) {
 		m.feed.Stream(w, r, func() string { return "changed" })
 	})

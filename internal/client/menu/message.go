@@ -5,6 +5,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/internal/client/current"
 	"cbd/internal/client/web"
 	h "cbd/internal/client/web/markup"
 )
@@ -25,30 +26,30 @@ func (v *visit) message() (sheet, error) {
 	if err != nil {
 		return sheet{}, err
 	}
-	return sheet{title: web.Label(v.words, m.Label, m.Channel), tab: "messages", back: groupPage(m.Channel), content: h.Join(
+	return sheet{title: v.words.Title(m), tab: "messages", back: v.groupPage(m.Channel), content: h.Join(
 		v.article(m),
-		h.If(len(m.Links) > 0, v.section("messages.links", v.links(m))),
+		h.If(len(m.Links) > 0, section("messages.links", v.words.Say("Numbers and links"), v.links(m))),
 		h.If(m.Store != engine.StoreNone, h.El("div.actions",
-			link("delete?id="+web.Decimal(m.ID), h.Class("button", "danger"), v.say("messages.delete")),
-			h.If(m.Store == engine.StoreInbox, form("save", h.El("button.button.primary", v.say("messages.save")))))),
+			link("delete?id="+web.Decimal(m.ID), h.Class("button", "danger"), h.Text(v.words.Say("Delete"))),
+			h.If(m.Store == engine.StoreInbox, form("save", h.El("button.button.primary", h.Text(v.words.Say("Save"))))))),
 	)}, nil
 }
 
 func (v *visit) article(m dbusapi.Message) h.Node {
-	body := h.El("div.padded", web.Text(v.words, m),
-		h.If(m.Kind == engine.KindData, h.El("p", v.say("messages.data", web.Decimal(len(m.Payload)))), h.El("p.hint", h.Text(m.ContentType))),
+	body := h.El("div.padded", web.Text(v.words, m), v.sounds(m),
+		h.If(m.Kind == engine.KindData, h.El("p", h.Text(v.words.Say("Data for a program ({size} B)", web.Decimal(len(m.Payload))))), h.El("p.hint", h.Text(m.ContentType))),
 		v.facts(m))
 	if m.Kind == engine.KindWarning {
-		return h.El("article", h.Class("card", web.WarningClass(m)), web.WarningHeading(v.words, m), body)
+		return h.El("article", h.Class("card", web.WarningClass(v.words, m)), web.WarningHeading(v.words, m), body)
 	}
 	return h.El("article.card", body)
 }
 
 func (v *visit) facts(m dbusapi.Message) h.Node {
 	return h.El("p.facts.hint",
-		h.If(web.ClockIsSet(m.Received), h.El("span", v.say("message.received", v.when(m.Received)))),
+		h.If(current.ClockIsSet(m.Received), h.El("span", h.Text(v.words.Say("Received {time}", v.when(m.Received))))),
 		web.Caveats(v.words, m),
-		h.If(m.Store == engine.StoreSaved, h.El("span.tag", v.say("messages.saved"))))
+		h.If(m.Store == engine.StoreSaved, h.El("span.tag", h.Text(v.words.Say("Saved")))))
 }
 
 // confirmDeletion is a page of its own, so that no stray key deletes anything (D11).
@@ -57,11 +58,10 @@ func (v *visit) confirmDeletion() (sheet, error) {
 	if err != nil {
 		return sheet{}, err
 	}
-	return sheet{title: v.words.Say("messages.confirm"), tab: "messages", back: messagePage(m.ID), content: h.Join(
-		h.El("p", v.say("messages.confirm-hint")),
+	return sheet{title: v.words.Say("Delete this message?"), tab: "messages", back: messagePage(m.ID), content: h.Join(
 		h.El("div.actions",
-			link(messagePage(m.ID), h.Class("button"), v.say("menu.cancel")),
-			form("delete", h.El("button.button.danger.primary", v.say("messages.delete")))),
+			link(messagePage(m.ID), h.Class("button"), h.Text(v.words.Say("Cancel"))),
+			form("delete", h.El("button.button.danger.primary", h.Text(v.words.Say("Delete"))))),
 		v.article(m),
 	)}, nil
 }
@@ -110,5 +110,5 @@ func (v *visit) delete() (string, error) {
 	if err == nil {
 		err = v.client.Delete(v.ctx, m.ID)
 	}
-	return groupPage(m.Channel), err
+	return v.groupPage(m.Channel), err
 }

@@ -1,7 +1,6 @@
 package menu
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -27,18 +26,18 @@ var languages = [...]language{
 }
 
 func (v *visit) settings() (sheet, error) {
-	return sheet{title: v.words.Say("menu.settings"), tab: "settings", content: h.Join(
-		v.section("settings.levels", h.El("ul.card", h.Each(engine.AllLevels(), v.levelRow))),
-		v.section("settings.tone", v.tone()),
-		v.section("settings.languages", v.languages()),
+	return sheet{title: v.words.Say("Settings"), tab: "settings", content: h.Join(
+		section("settings.levels", v.words.Say("Warnings"), h.El("ul.card", h.Each(engine.AllLevels(), v.levelRow))),
+		section("settings.tone", v.words.Say("Sound"), v.tone()),
+		section("settings.languages", v.words.Say("Languages"), v.languages()),
 	)}, nil
 }
 
 func (v *visit) levelRow(level engine.Level) h.Node {
-	name, hint := web.LevelWord(v.words, level), ""
+	name, hint := v.words.Level(level), ""
 	locked := slices.Contains(v.properties.LockedLevels, level)
 	if locked {
-		hint = v.words.Say("settings.locked")
+		hint = v.words.Say("Always on here")
 	}
 	return h.El("li.row", badge(level), caption(name, hint),
 		toggle("level", name, slices.Contains(v.properties.Levels, level), locked, hidden("level", string(level))))
@@ -49,20 +48,34 @@ func badge(level engine.Level) h.Node {
 }
 
 func (v *visit) tone() h.Node {
-	p, enabled := v.properties, v.words.Say("settings.tone-enabled")
+	p, enabled := v.properties, v.words.Say("Tone for ordinary messages")
 	// These are the tones of cbd agent. Another shell may have set a name of its own.
 	names := []string{"default", "beep", "bell", "chime"}
 	if !slices.Contains(names, p.ToneName) {
 		names = append(names, p.ToneName)
 	}
 	return h.El("div.card",
-		h.El("div.row", caption(enabled, v.words.Say("settings.tone-hint")), toggle("tone-enabled", enabled, p.ToneEnabled, false)),
+		h.El("div.row", caption(enabled, ""), toggle("tone-enabled", enabled, p.ToneEnabled, false)),
 		form("tone", h.Class("padded"),
-			textField(v.words.Say("settings.tone-volume"), "volume", web.Decimal(p.ToneVolume), h.Attr("type", "range"), h.Attr("max", "100")),
-			h.El("fieldset.columns", h.El("legend", v.say("settings.tone-name")), h.Each(names, func(name string) h.Node {
-				return choice("radio", "name", name, name == p.ToneName, h.Text(cmp.Or(v.words.Find("tone."+name), name)))
+			textField(v.words.Say("Volume"), "volume", web.Decimal(p.ToneVolume), h.Attr("type", "range"), h.Attr("max", "100")),
+			h.El("fieldset.columns", h.El("legend", h.Text(v.words.Say("Tone"))), h.Each(names, func(name string) h.Node {
+				return choice("radio", "name", name, name == p.ToneName, h.Text(v.toneName(name)))
 			})),
 			v.applyButton()))
+}
+
+func (v *visit) toneName(name string) string {
+	switch name {
+	case "default":
+		return v.words.Say("Default")
+	case "beep":
+		return v.words.Say("Beep")
+	case "bell":
+		return v.words.Say("Bell")
+	case "chime":
+		return v.words.Say("Chime")
+	}
+	return name
 }
 
 func (v *visit) languages() h.Node {
@@ -76,15 +89,15 @@ func (v *visit) languages() h.Node {
 	}
 	summary := strings.Join(append(names, others...), ", ")
 	if summary == "" {
-		summary = v.words.Say("settings.languages-all")
+		summary = v.words.Say("All languages")
 	}
 	return h.El("details.card", h.El("summary.row", caption(summary, "")),
 		form("languages", h.Class("padded"),
-			h.El("fieldset.columns", h.El("legend", v.say("settings.languages-hint")), h.Each(languages[:], func(l language) h.Node {
+			h.El("fieldset.columns", h.El("legend", h.Text(v.words.Say("For ordinary messages. Choose none to get all."))), h.Each(languages[:], func(l language) h.Node {
 				return choice("checkbox", "language", string(l.code), slices.Contains(v.properties.Languages, l.code),
 					h.El("bdi", h.Attr("lang", string(l.code)), h.Text(l.name)))
 			})),
-			textField(v.words.Say("settings.languages-other"), "language", strings.Join(others, ", "), h.Attr("autocapitalize", "none")),
+			textField(v.words.Say("Other two-letter codes"), "language", strings.Join(others, ", "), h.Attr("autocapitalize", "none"), h.Attr("dir", "ltr")),
 			v.applyButton()))
 }
 

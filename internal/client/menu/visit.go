@@ -3,7 +3,6 @@ package menu
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -13,10 +12,9 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/client/follow"
+	"cbd/internal/client/monitor"
 	"cbd/internal/client/web"
-	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/web/words"
+	"cbd/internal/client/words"
 	"cbd/pdu"
 )
 
@@ -31,9 +29,11 @@ type visit struct {
 	request    *http.Request
 	words      *words.Table
 	catalogue  *catalogue
+	aliases    *aliases
 	ctx        context.Context
 	client     *dbusapi.Client
 	properties dbusapi.Properties
+	health     monitor.Health
 }
 
 // A drawing makes one of the menu's pages.
@@ -45,7 +45,7 @@ type action func(*visit) (string, error)
 const stay = ""
 
 func (m *Menu) visit(r *http.Request) *visit {
-	return &visit{request: r, words: web.Words(r, m.language), catalogue: &m.catalogue, client: m.catalogue.daemon()}
+	return &visit{request: r, words: web.Words(r, m.language), catalogue: &m.catalogue, aliases: &m.aliases, client: m.catalogue.daemon()}
 }
 
 // attend runs work with the daemon's present properties, for a limited time.
@@ -61,6 +61,7 @@ func (v *visit) attend(limit time.Duration, work func() error) (err error) {
 	if v.properties, err = v.client.Properties(brief); err != nil {
 		return err
 	}
+	v.health = monitor.HealthOf(v.properties)
 	return work()
 }
 
@@ -105,46 +106,12 @@ func actionNamed(name string) action {
 		"switch-channel": (*visit).switchChannel, "add-channels": (*visit).addChannels,
 		"edit-channel": (*visit).editChannel, "remove-channel": (*visit).removeChannel,
 		"read": (*visit).read, "dismiss": (*visit).dismiss, "save": (*visit).save, "delete": (*visit).delete,
+		"drill": (*visit).drill,
 	}
 	if act, ok := actions[name]; ok {
 		return act
 	}
 	return func(*visit) (string, error) { return stay, invalid("there is no action %.20q", name) }
-}
-
-// fail explains an error in words. The script looks for #error.
-func (v *visit) fail(w http.ResponseWriter, err error, over surroundings) {
-	status, title, detail := http.StatusServiceUnavailable, "deaf.title", ""
-	refusal := engine.ErrFailed
-	var reason string
-	switch {
-	case errors.Is(err, context.DeadlineExceeded):
-		reason = "deaf.hung"
-	case follow.Passing(err):
-		reason = "deaf.absent"
-	default:
-		errors.As(err, &refusal)
-		status, title, reason, detail = statusOf(refusal), "error.title", "error."+string(refusal), err.Error()
-	}
-	v.frame(sheet{title: v.words.Say(title), back: "./", content: h.El("div.notice", h.Attr("id", "error"), h.Attr("role", "alert"),
-		web.IconImpaired.Node(), h.El("div",
-			h.El("p.strong", h.Text(cmp.Or(v.words.Find(reason), v.words.Say("error.Failed")))),
-			h.If(detail != "", h.El("p", h.Attr("lang", "en"), h.Text(detail)))))}, over).Write(w, status)
-}
-
-func statusOf(refusal engine.Refusal) int {
-	switch refusal {
-	case engine.ErrInvalidArgument:
-		return http.StatusBadRequest
-	case engine.ErrNotFound:
-		return http.StatusNotFound
-	case engine.ErrNotAllowed, dbusapi.ErrNotAuthorized:
-		return http.StatusForbidden
-	case engine.ErrStorageFull:
-		return http.StatusConflict
-	default:
-		return http.StatusInternalServerError
-	}
 }
 
 func invalid(format string, values ...any) error {
@@ -186,5 +153,3 @@ func (v *visit) switched() (*bool, error) {
 	}
 	return &on, nil
 }
-
-func (v *visit) say(key string, values ...string) h.Node { return h.Text(v.words.Say(key, values...)) }

@@ -1,11 +1,8 @@
 package web
 
 import (
-	"cmp"
-
 	"cbd/engine"
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/web/words"
 )
 
 // An Icon is a line drawing, as an SVG path on a grid of 24 by 24.
@@ -50,14 +47,4 @@ func LevelIcon(level engine.Level) Icon {
 	default:
 		return IconImpaired
 	}
-}
-
-// LevelWord names a level, even one that a newer daemon has added.
-func LevelWord(t *words.Table, level engine.Level) string {
-	return cmp.Or(t.Find("level."+string(level)), t.Say("level.other"))
-}
-
-// IsDrill reports whether a level is for tests or exercises.
-func IsDrill(level engine.Level) bool {
-	return level == engine.Test || level == engine.Exercise
 }

@@ -5,10 +5,9 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
-	"time"
 
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/web/words"
+	"cbd/internal/client/words"
 )
 
 // Words returns the table for language or, if that is empty, for the browser.
@@ -41,7 +40,7 @@ func (p Page) Write(w http.ResponseWriter, status int) {
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.WriteHeader(status)
 	fmt.Fprint(w, "<!doctype html>\n",
-		h.El("html", h.Attr("lang", p.Words.Language), h.Attr("dir", p.Words.Say("time.direction")), head, h.El("body", p.Body)))
+		h.El("html", h.Attr("lang", p.Words.Language), h.Attr("dir", string(p.Words.Direction())), head, h.El("body", p.Body)))
 }
 
 // Decimal writes a count, a channel or an id.
@@ -51,6 +50,3 @@ func Decimal[N ~int | ~int64 | ~uint8 | ~uint16 | ~uint64](n N) string {
 	}
 	return strconv.FormatUint(uint64(n), 10)
 }
-
-// ClockIsSet reports whether t was read from a clock that had ever been set.
-func ClockIsSet(t time.Time) bool { return t.Year() >= 2025 }

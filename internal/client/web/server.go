@@ -22,8 +22,8 @@ const (
 	// maxRequest bounds a request's header, and its body.
 	maxRequest = 32 << 10
 
-	// policy lets a page use its own files and the pictures inside it, and no more.
-	policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src data:; connect-src 'self'; " +
+	// policy lets a page use its own files and sounds, and the pictures inside it, and no more.
+	policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src data:; media-src 'self'; connect-src 'self'; " +
 		"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 

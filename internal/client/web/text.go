@@ -5,64 +5,46 @@ import (
 	"encoding/base64"
 	"slices"
 	"strings"
-	"unicode"
 
 	"cbd/dbusapi"
 	"cbd/engine"
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/web/words"
+	"cbd/internal/client/words"
 	"cbd/pdu"
 )
 
-// Label returns the description of a message's channel, or its number.
-func Label(t *words.Table, label string, channel pdu.Channel) string {
-	return cmp.Or(label, t.Say("message.channel", Decimal(channel)))
-}
-
-// Immediates shows immediate messages on one line, which scrolls by hand (D9).
-func Immediates(t *words.Table, messages []dbusapi.Message) h.Node {
+// Immediates shows immediate messages on one line, which scrolls by hand (D9). If page is
+// not nil, each is a link to the address that it returns.
+func Immediates(t *words.Table, messages []dbusapi.Message, page func(engine.ID) string) h.Node {
 	return h.If(len(messages) > 0, h.El("p.immediate",
-		h.Attr("id", "immediate"), h.Attr("tabindex", "0"), h.Attr("role", "group"), h.Attr("aria-label", t.Say("message.district")),
-		h.Each(messages, func(m dbusapi.Message) h.Node { return h.El("bdi", language(m), h.Text(m.Text)) })))
+		h.Attr("id", "immediate"), h.Attr("tabindex", "0"), h.Attr("role", "group"), h.Attr("aria-label", t.Say("Local information")),
+		h.Each(messages, func(m dbusapi.Message) h.Node {
+			text := h.El("bdi", h.Attr("lang", string(m.Language)), h.Attr("dir", string(words.DirectionOf(m.Text))),
+				h.Text(cmp.Or(strings.TrimSpace(m.Text), t.Title(m))))
+			if page == nil {
+				return text
+			}
+			return h.El("a", h.Attr("href", page(m.ID)), text)
+		})))
 }
 
 // Text shows a message's text with its EMS formats and pictures (X5). Each line is a
 // paragraph with its own direction, since a warning may hold two languages.
 func Text(t *words.Table, m dbusapi.Message) h.Node {
 	r := textRenderer{words: t, message: m}
+	text, language := t.Text(m)
 	var lines []h.Node
 	var start pdu.Position
-	for line := range strings.SplitSeq(strings.ReplaceAll(m.Text, "\r", "\n"), "\n") {
+	for line := range strings.SplitSeq(strings.ReplaceAll(text, "\r", "\n"), "\n") {
 		runes := []rune(line)
 		if content := r.line(runes, start); strings.TrimSpace(content.String()) != "" {
 			align := r.formatAt(start).Align
-			lines = append(lines, h.El("p", h.Attr("dir", direction(line)), h.If(align != "", h.Class("align-"+align)), content, h.Text("\n")))
+			lines = append(lines, h.El("p", h.Attr("dir", string(words.DirectionOf(line))), h.If(align != "", h.Class("align-"+align)), content, h.Text("\n")))
 		}
 		start += pdu.Position(len(runes)) + 1
 	}
-	return h.El("div.text", language(m), h.Join(lines...))
-}
-
-// language lets the browser choose the voice, and the right forms of Han characters.
-func language(m dbusapi.Message) h.Node { return h.Attr("lang", string(m.Language)) }
-
-// direction goes by most of the letters. A browser would go by the first, and so
-// turn round an Arabic text that begins with "NL-Alert".
-func direction(line string) string {
-	balance := 0
-	for _, r := range line {
-		switch {
-		case !unicode.IsLetter(r):
-		case unicode.In(r, unicode.Arabic, unicode.Hebrew, unicode.Syriac, unicode.Thaana, unicode.Nko):
-			balance++
-		default:
-			balance--
-		}
-	}
-	if balance > 0 {
-		return "rtl"
-	}
-	return "ltr"
+	// The language lets the browser choose the voice, and the right forms of Han characters.
+	return h.El("div.text", h.Attr("lang", language), h.Join(lines...))
 }
 
 type textRenderer struct {
@@ -121,7 +103,7 @@ func (r textRenderer) insertsAt(at pdu.Position) (inserts h.Node) {
 	}
 	for _, s := range r.message.Sounds {
 		if s.At == at {
-			inserts = h.Join(inserts, h.El("span", image(r.words.Say("message.sound")), h.Text("♪")))
+			inserts = h.Join(inserts, h.El("span", image(r.words.Say("Sound"), r.words.Language), h.Text("♪")))
 		}
 	}
 	return inserts
@@ -129,15 +111,17 @@ func (r textRenderer) insertsAt(at pdu.Position) (inserts h.Node) {
 
 func (r textRenderer) picture(p dbusapi.Picture) h.Node {
 	if len(p.Frames) == 0 {
-		return h.El("span", image(p.Name), h.Text(face(p.Name)))
+		return h.El("span.face", image(p.Name, "en"), h.Text(face(p.Name)))
 	}
-	return h.El("span", h.Class("picture", "frames-"+Decimal(len(p.Frames))), image(r.words.Say("message.picture")),
+	return h.El("span", h.Class("picture", "frames-"+Decimal(len(p.Frames))), image(r.words.Say("Picture"), r.words.Language),
 		h.Each(p.Frames, func(png dbusapi.Bytes) h.Node {
 			return h.El("img", h.Attr("alt", ""), h.Attr("src", "data:image/png;base64,"+base64.StdEncoding.EncodeToString(png)))
 		}))
 }
 
-func image(label string) h.Node { return h.Join(h.Attr("role", "img"), h.Attr("aria-label", label)) }
+func image(label, language string) h.Node {
+	return h.Join(h.Attr("role", "img"), h.Attr("aria-label", label), h.Attr("lang", language))
+}
 
 // face stands in for a predefined animation, whose look is the handset's to choose
 // (TS 23.040 9.2.3.24.10.3.3).

@@ -6,7 +6,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
-	"cbd/internal/client/web/words"
+	"cbd/internal/client/words"
 )
 
 func TestX5Text(t *testing.T) {
@@ -29,7 +29,7 @@ func TestX5Text(t *testing.T) {
 			dbusapi.Message{Pictures: []dbusapi.Picture{{Frames: []dbusapi.Bytes{{1}}}}}, `src="data:image/png;base64,AQ=="`,
 		},
 		"an animation at the end": {
-			dbusapi.Message{Text: "a", Pictures: []dbusapi.Picture{{At: 1, Name: "glad"}}}, `a<span role="img" aria-label="glad">🙂</span></p>`,
+			dbusapi.Message{Text: "a", Pictures: []dbusapi.Picture{{At: 1, Name: "glad"}}}, `a<span class="face" role="img" aria-label="glad" lang="en">🙂</span></p>`,
 		},
 		"two directions": {
 			dbusapi.Message{Text: "Go\n\nNL-Alert צא מהאזור עכשיו"}, `<p dir="ltr">Go</p><p dir="rtl">NL-Alert`,

@@ -1,29 +1,26 @@
 package web
 
 import (
-	"strings"
-
 	"cbd/dbusapi"
 	h "cbd/internal/client/web/markup"
-	"cbd/internal/client/web/words"
+	"cbd/internal/client/words"
 )
 
 // WarningHeading gives a warning's level by icon and word, with the country's own
 // title for it. An element around it, with WarningClass, gives the colour.
 func WarningHeading(t *words.Table, m dbusapi.Message) h.Node {
-	word := LevelWord(t, m.Level)
-	repeats := strings.HasPrefix(strings.ToLower(m.Label), strings.ToLower(word))
+	word, title, notReal := t.Level(m.Level), t.Title(m), t.NotReal(m)
 	return h.Join(
 		h.El("header", LevelIcon(m.Level).Node(), h.El("div",
 			h.El("h2", h.Text(word)),
-			h.If(m.Label != "" && !repeats, h.El("p", h.El("bdi", h.Text(m.Label)))))),
-		h.If(IsDrill(m.Level), h.El("p.ribbon", h.Text(t.Say("drill."+string(m.Level))))))
+			h.If(title != word, h.El("p", h.El("bdi", h.Text(title)))))),
+		h.If(notReal != "", h.El("p.ribbon", h.Text(notReal))))
 }
 
-// WarningClass returns the classes that colour a warning.
-func WarningClass(m dbusapi.Message) string {
+// WarningClass returns the classes that colour a warning, and stripe one that is not real.
+func WarningClass(t *words.Table, m dbusapi.Message) string {
 	class := "warning level-" + string(m.Level)
-	if IsDrill(m.Level) {
+	if t.NotReal(m) != "" {
 		class += " drill"
 	}
 	return class
@@ -32,6 +29,7 @@ func WarningClass(m dbusapi.Message) string {
 // Caveats says whether a message is an update, and whether pages are missing.
 func Caveats(t *words.Table, m dbusapi.Message) h.Node {
 	return h.Join(
-		h.If(m.Replaces != 0, h.El("span.tag", h.Text(t.Say("message.update")))),
-		h.If(m.Partial, h.El("span.tag", h.Text(t.Say("message.partial")))))
+		// Translators: A noun, which marks a message that replaces an earlier one.
+		h.If(m.Replaces != 0, h.El("span.tag", h.Text(t.Say("Update")))),
+		h.If(m.Partial, h.El("span.tag", h.Text(t.Say("Part of the text is missing")))))
 }

@@ -1,7 +1,6 @@
 package words
 
 import (
-	"strconv"
 	"strings"
 
 	"cbd/dbusapi"
@@ -10,8 +9,6 @@ import (
 )
 
 const (
-	// lastUserChannel is the highest channel whose number a user may see (S1).
-	lastUserChannel pdu.Channel = 999
 	// The ePWS channels carry no text, so the daemon supplies one (TS 23.041 9.4.1.2.2).
 	firstEPWS pdu.Channel = 4401
 	lastEPWS  pdu.Channel = 4422
@@ -65,12 +62,8 @@ func (t *Table) Title(m dbusapi.Message) string {
 		return t.Level(m.Level)
 	case m.Kind == engine.KindWarning:
 		return t.warningTitle(m.Label)
-	case m.Label != "":
-		return m.Label
-	case m.Channel > lastUserChannel:
-		return t.Say("Operator message")
 	}
-	return t.Say("Channel {number}", strconv.Itoa(int(m.Channel)))
+	return t.Channel(m.Channel, m.Label)
 }
 
 func (t *Table) warningTitle(label string) string {

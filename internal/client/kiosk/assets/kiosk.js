@@ -11,7 +11,8 @@ const screen = document.getElementById("screen");
 const lost = document.getElementById("lost");
 const patience = Number(screen.dataset.patience);
 
-let known = new Set();
+let known = new Map(); // the text of each warning, by its id
+let connected = true;
 let current, turnTimer;
 let heardAt = performance.now();
 
@@ -42,23 +43,22 @@ function arrange() {
   if (current) fit(current.querySelector(".sheet"));
 }
 
-const isDrill = (warning) => warning.classList.contains("drill");
+const textOf = (warning) => warning.querySelector(".text").textContent;
 
-// update shows a new warning at once, but no test interrupts a real warning.
+// update shows at once a warning that is new, is on the air again or has gained pages
+// (W6). The server leaves tests out while a real warning is current (W13).
 function update() {
   const all = warnings();
-  const fresh = all.filter((warning) => !known.has(warning.id));
-  known = new Set(all.map((warning) => warning.id));
-  const urgent = fresh.find((warning) => !isDrill(warning) || all.every(isDrill));
-  if (urgent || !all.includes(current)) show(urgent ?? all[0]);
+  const fresh = all.filter((warning) => known.get(warning.id) !== textOf(warning));
+  known = new Map(all.map((warning) => [warning.id, textOf(warning)]));
+  if (fresh.length > 0 || !all.includes(current)) show(fresh[0] ?? all[0]);
   else arrange();
-  if (fresh.length > 0) announce(fresh);
+  if (fresh.length > 0) announce(fresh.flatMap((warning) => [...warning.querySelectorAll("h2, .ribbon, .text, .tag")]));
   sound(all);
 }
 
-// announce has a screen reader speak new warnings, each in its own language.
-function announce(fresh) {
-  const parts = fresh.flatMap((warning) => [...warning.querySelectorAll("h2, .ribbon, .text")]);
+// announce has a screen reader speak parts of the page, each in its own language.
+function announce(parts) {
   document.getElementById("announcer").replaceChildren(...parts.map((part) =>
     Object.assign(document.createElement("p"), { textContent: part.textContent }, part.lang && { lang: part.lang })));
 }
@@ -73,8 +73,10 @@ function wind(time) {
 
 function heard(html) {
   const model = parse(html).getElementById("screen");
-  if (model.dataset.version !== screen.dataset.version) return location.reload();
+  if (model.dataset.version !== screen.dataset.version || model.lang !== screen.lang) return location.reload();
   heardAt = performance.now();
+  if (!connected) announce([]);
+  connected = true;
   morph(screen, model);
   if ("sound" in screen.dataset) enableSound();
   update();
@@ -82,7 +84,8 @@ function heard(html) {
 }
 
 addEventListener("keydown", (event) => {
-  const by = { ArrowRight: 1, ArrowLeft: -1, " ": 0 }[event.key];
+  const forward = document.dir === "rtl" ? -1 : 1;
+  const by = { ArrowRight: forward, ArrowLeft: -forward, " ": 0 }[event.key];
   if (by !== undefined && current) step(by, browsingTime);
 });
 new ResizeObserver(arrange).observe(screen);
@@ -93,6 +96,9 @@ follow({
   patience,
   lost() {
     wind(0);
+    // A style alone makes the notice appear, which a screen reader may not take for news.
+    if (connected) announce([...lost.querySelectorAll("h2, p")]);
+    connected = false;
     update();
   },
 });

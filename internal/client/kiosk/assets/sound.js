@@ -34,10 +34,11 @@ export function sound(warnings) {
   const audible = warnings.filter((warning) => warning.dataset.tone in tones);
   if (playing && !audible.includes(playing.warning)) silence();
 
-  // The list outlives a reload, so that nothing sounds twice.
+  // The list outlives a reload, so that nothing sounds twice. It has the silent ones too,
+  // since one that was acknowledged is unread again when it gains pages (W6).
   const sounded = (sessionStorage.sounded ?? "").split(" ");
   const next = audible.find((warning) => !sounded.includes(warning.id) && Number(warning.dataset.age) < freshness);
-  sessionStorage.sounded = [...new Set([...sounded, ...audible.map((warning) => warning.id)])].slice(-1000).join(" ");
+  sessionStorage.sounded = [...new Set([...sounded, ...warnings.map((warning) => warning.id)])].slice(-1000).join(" ");
   if (next && !(playing && rank(playing.warning.dataset.tone) < rank(next.dataset.tone))) play(next);
 }
 

@@ -11,6 +11,7 @@ let queue = Promise.resolve();
 let refreshQueued = false;
 let leaving = false;
 let toastTimer;
+const player = new Audio();
 
 function lost() {
   closed.hidden = false;
@@ -31,7 +32,9 @@ function redraw(answer) {
 // The focus goes to the warning and not its button, which a stray key would press.
 function focusAlarm() {
   const alarm = page.querySelector(".alarm");
-  if (alarm && !alarm.contains(document.activeElement)) alarm.focus();
+  if (!alarm || alarm.contains(document.activeElement)) return;
+  player.pause();
+  alarm.focus();
 }
 
 function refresh() {
@@ -75,6 +78,17 @@ addEventListener("submit", (event) => {
   if (event.target.method !== "post") return;
   event.preventDefault();
   post(event.target, event.submitter?.dataset.done).catch(lost);
+});
+// A sound plays without leaving the page. Another press, or a warning, stops it.
+addEventListener("click", (event) => {
+  const link = event.target.closest("a.play");
+  if (!link) return;
+  event.preventDefault();
+  const stopping = !player.paused && player.src === link.href;
+  player.pause();
+  if (stopping) return;
+  player.src = link.href;
+  player.play().catch((error) => error.name === "AbortError" || tell(error.message, 10_000));
 });
 addEventListener("pageshow", () => (leaving = false));
 toast.addEventListener("click", () => tell(""));
