@@ -201,6 +201,13 @@ func (b *tab) speaks(lines ...string) {
 	}
 }
 
+// hears waits until a text is in a live region that a screen reader is given.
+func (b *tab) hears(text string) {
+	b.t.Helper()
+	b.until(`$$("[role=alert], [aria-live]").some((region) => region.checkVisibility({visibilityProperty: true}) &&
+		!region.closest("[inert]") && region.textContent.includes(%s))`, text)
+}
+
 // showsEMS checks the message of sendEMS.
 func (b *tab) showsEMS() {
 	b.t.Helper()

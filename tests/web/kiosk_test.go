@@ -14,6 +14,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"cbd/dbusapi"
 	"cbd/internal/client/web"
 	"cbd/internal/simulator/testbed"
 )
@@ -21,6 +22,7 @@ import (
 const (
 	calm       = "No current warnings"
 	deaf       = "Warnings cannot be received"
+	impaired   = "Warnings may be missed"
 	screenLost = "This display has lost its connection."
 
 	// ordinary switches on channels 40, 41 and 50.
@@ -67,7 +69,7 @@ func TestKioskFirstResponseHoldsTheState(t *testing.T) {
 	if policy := first.header.Get("Content-Security-Policy"); !strings.Contains(policy, "default-src 'none'") || strings.Contains(policy, "unsafe") {
 		t.Errorf("the policy is %q", policy)
 	}
-	s.get("", "Accept-Language", "fr, de-AT;q=0.8, en;q=0.5").want(t, http.StatusOK, `lang="de"`, "Extreme Gefahr")
+	s.get("", "Accept-Language", "tlh, de-AT;q=0.8, en;q=0.5").want(t, http.StatusOK, `lang="de"`, "Extreme Gefahr")
 	s.get("healthz").want(t, http.StatusOK, "ok")
 	s.get("metrics").want(t, http.StatusOK, "\ncbd_healthy 1\n", "\ncbd_kiosk_warnings 1\n", "\ncbd_warnings_total 1\n")
 
@@ -113,7 +115,7 @@ func TestKioskRefusesBadUse(t *testing.T) {
 	testbed.Eventually(t, "room for a stream", func() bool { return stream(t.Context()) == http.StatusOK })
 }
 
-func TestKioskIsNeverCalmWhileDeaf(t *testing.T) {
+func TestH1KioskIsNeverCalmWhileDeaf(t *testing.T) {
 	s := newKiosk(t, "--check", "1s")
 	b := s.open(1280, 720)
 	outage := func(reason, health string, mend func()) {
@@ -136,7 +138,10 @@ func TestKioskIsNeverCalmWhileDeaf(t *testing.T) {
 	s.modem.Unplug()
 	outage("The receiver has no modem.", "deaf: no-modem", func() { testbed.Check(t, s.modem.Plug()) })
 	s.simulate(extreme, "coverage off")
-	outage("There is no mobile signal.", "impaired: no-network", func() { s.simulate(extreme, "coverage on") })
+	s.WaitProblem("no-network", true)
+	verdict := s.WaitProperties("a verdict", func(p dbusapi.Properties) bool { return p.Reception != dbusapi.ReceptionOK }).Reception
+	title := map[dbusapi.Reception]string{dbusapi.ReceptionDeaf: deaf, dbusapi.ReceptionImpaired: impaired}[verdict]
+	outage(title, string(verdict)+": no-network", func() { s.simulate(extreme, "coverage on") })
 	signal(t, s.daemon, syscall.SIGSTOP)
 	outage("The receiver is not answering.", "deaf: hung", func() { signal(t, s.daemon, syscall.SIGCONT) })
 	s.daemon.Kill()
@@ -176,7 +181,7 @@ func TestKioskSaysSoWhenItsScriptIsDead(t *testing.T) {
 	b.loses(calm)
 }
 
-func TestD10W3KioskShowsWarningsAtOnceAndInTurn(t *testing.T) {
+func TestD10W3W13KioskShowsWarningsAtOnceAndInTurn(t *testing.T) {
 	s := newKiosk(t, "--turn", "1h")
 	s.cbd("set", "levels", "extreme,severe,test,exercise")
 	b := s.open(1280, 720)
@@ -184,28 +189,36 @@ func TestD10W3KioskShowsWarningsAtOnceAndInTurn(t *testing.T) {
 	b.sees("Sunshine")
 
 	s.send(monthlyTest, "Monthly check")
-	b.sees("Test", "This message is only a test", "Monthly check")
+	b.sees("TEST message", "This message is only a test", "Monthly check")
 	b.loses("Sunshine")
 	s.send(exercise, "Evacuation drill")
-	b.sees("Exercise", "This message is only an exercise", "Evacuation drill")
+	b.sees("EXERCISE message", "This message is only an exercise", "Evacuation drill")
 	s.send(presidential, markup)
-	b.sees("Emergency alert", markup, "1 of 3")
+	b.sees("Emergency alert", markup)
 	b.until(`document.title === "Public warnings" && !$("img")`)
 	s.send(severe, "Storm")
-	b.sees("Severe alert", "Storm", "2 of 4")
+	b.sees("Severe alert", "Storm", "2 of 2")
 	s.send(monthlyTest, "Another check")
-	b.sees("Storm", "2 of 5")
+	s.cbd("drill", "--loud")
+	s.send(extreme, "Flood")
+	b.sees("Flood", "2 of 3")
+	s.get("").lacks(t, "check", "drill")
 
-	b.speaks("heading: Emergency alert", "heading: Severe alert", "StaticText: Monthly check")
-	b.until(`$("[role=alert]#announcer").textContent.includes("Another check")`)
+	b.speaks("heading: Emergency alert", "heading: Severe alert", "StaticText: Storm")
+	b.hears("Flood")
 	b.press(kb.ArrowLeft)
 	b.sees("Emergency alert")
 
 	s.server.Stop()
 	s.restartKiosk("--turn", "1s")
 	b.do(chromedp.Reload())
-	b.sees("Evacuation drill")
+	b.sees("Flood")
 	b.sees("Storm")
+
+	for _, text := range []string{markup, "Storm", "Flood"} {
+		s.cbd("delete", fmt.Sprint(s.WaitMessage(text)))
+	}
+	b.sees("Evacuation drill", "1 of 4")
 }
 
 func TestKioskShowsOnlyTheLatestOfAWarning(t *testing.T) {

@@ -2,6 +2,8 @@
 package web
 
 import (
+	"encoding/hex"
+	"fmt"
 	"io"
 	"net/http"
 	"regexp"
@@ -41,7 +43,7 @@ func newSite(t *testing.T, toml string) *site {
 	t.Parallel()
 	s := &site{}
 	s.Bed, s.modem, s.daemon = testbed.Running(t, toml)
-	s.Env = append(s.Env, "XDG_STATE_HOME=", "STATE_DIRECTORY=")
+	s.Env = append(s.Env, "XDG_STATE_HOME=", "STATE_DIRECTORY=", "LC_ALL=C")
 	return s
 }
 
@@ -83,6 +85,16 @@ func (s *site) sendEMS() {
 	s.WaitMessage("Red plain")
 }
 
+// sendAnimated broadcasts "Tune" on channel 40, with an animation of four frames, the
+// predefined animation "glad", the predefined sound "ding" and a melody of one second.
+func (s *site) sendAnimated() {
+	s.T.Helper()
+	frames := strings.Repeat("ff", 8) + strings.Repeat("f0", 8) + strings.Repeat("0f", 8) + strings.Repeat("81", 8)
+	header := "0f2100" + frames + "0d020101" + "0b020202" + "0c0603" + hex.EncodeToString([]byte("*3a1\n"))
+	s.simulate(40, fmt.Sprintf("hex 4fe0"+"0028"+"98"+"11"+"%02x%s"+"00540075006e0065", len(header)/2, header))
+	s.WaitMessage("Tune")
+}
+
 // A reply is a response that has been read.
 type reply struct {
 	status int
@@ -119,10 +131,12 @@ func (s *site) waitFor(path, text string) (r reply) {
 	s.T.Helper()
 	testbed.Eventually(s.T, "/"+path+" to say "+text, func() bool {
 		r = s.get(path)
-		return strings.Contains(r.body, text)
+		return r.has(text)
 	})
 	return r
 }
+
+func (r reply) has(text string) bool { return strings.Contains(r.body, text) }
 
 func (r reply) want(t testing.TB, status int, texts ...string) {
 	t.Helper()

@@ -228,7 +228,7 @@ func TestM5MenuGroupsAndPagesLongLists(t *testing.T) {
 	var groups reply
 	testbed.Eventually(t, "both groups to be counted", func() bool {
 		groups = s.get("messages")
-		return strings.Count(groups.body, "300 new") == 2
+		return strings.Count(groups.body, "New: 300") == 2
 	})
 	groups.want(t, http.StatusOK, "Weather", "Ferries")
 	last := s.get("group?channel=41&page=99")
@@ -236,7 +236,7 @@ func TestM5MenuGroupsAndPagesLongLists(t *testing.T) {
 	last.lacks(t, `"entry-1"`, `"entry-600"`)
 
 	s.post("channels", "do=add-channels&channels=100-219").want(t, http.StatusSeeOther)
-	s.get("").want(t, http.StatusOK, "And 111 more: 109-219")
+	s.get("").want(t, http.StatusOK, "+ 109-219")
 	s.get("channels").want(t, http.StatusOK, "Page 1 of 3")
 	found := s.get("channels?search=FERR")
 	found.want(t, http.StatusOK, "channel-41")

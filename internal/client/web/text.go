@@ -8,6 +8,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/internal/client/look"
 	h "cbd/internal/client/web/markup"
 	"cbd/internal/client/words"
 	"cbd/pdu"
@@ -111,7 +112,7 @@ func (r textRenderer) insertsAt(at pdu.Position) (inserts h.Node) {
 
 func (r textRenderer) picture(p dbusapi.Picture) h.Node {
 	if len(p.Frames) == 0 {
-		return h.El("span.face", image(p.Name, "en"), h.Text(face(p.Name)))
+		return h.El("span.face", image(p.Name, "en"), h.Text(look.Face(p.Name)))
 	}
 	return h.El("span", h.Class("picture", "frames-"+Decimal(len(p.Frames))), image(r.words.Say("Picture"), r.words.Language),
 		h.Each(p.Frames, func(png dbusapi.Bytes) h.Node {
@@ -121,14 +122,4 @@ func (r textRenderer) picture(p dbusapi.Picture) h.Node {
 
 func image(label, language string) h.Node {
 	return h.Join(h.Attr("role", "img"), h.Attr("aria-label", label), h.Attr("lang", language))
-}
-
-// face stands in for a predefined animation, whose look is the handset's to choose
-// (TS 23.040 9.2.3.24.10.3.3).
-func face(name string) string {
-	faces := map[string]string{
-		"flirty": "😏", "glad": "🙂", "sceptical": "🤨", "sad": "🙁", "wow": "😮", "crying": "😢", "winking": "😉", "laughing": "😄",
-		"indifferent": "😐", "kissing": "😘", "confused": "😕", "tongue-out": "😛", "angry": "😠", "glasses": "😎", "devil": "😈",
-	}
-	return cmp.Or(faces[name], "["+name+"]")
 }

@@ -16,6 +16,21 @@ const (
 	unreadable = ": the text could not be read."
 )
 
+// EPWSTexts are the daemon's texts for each of the two runs of ePWS channels.
+var EPWSTexts = [...]string{
+	"Emergency warning.",
+	"Earthquake warning.",
+	"Volcanic eruption warning.",
+	"Water warning: flood, storm surge or tsunami.",
+	"Fire warning.",
+	"Landslide or avalanche warning.",
+	"Wind warning.",
+	"Dust or sandstorm warning.",
+	"Chemical hazard warning.",
+	"Epidemic warning.",
+	"This is a test of the warning system. No action is needed.",
+}
+
 // Level names a level, even one that a newer daemon has added.
 func (t *Table) Level(level engine.Level) string {
 	switch level {
@@ -90,5 +105,9 @@ func (t *Table) Text(m dbusapi.Message) (text, language string) {
 }
 
 func hasBuiltInText(m dbusapi.Message) bool {
-	return m.Drill || m.Etws != nil && m.Etws.Primary || m.Channel >= firstEPWS && m.Channel <= lastEPWS && m.Language == english
+	if m.Channel >= firstEPWS && m.Channel <= lastEPWS {
+		// Such a channel may carry words after all, so they must be the daemon's for it.
+		return m.Language == english && m.Text == EPWSTexts[int(m.Channel-firstEPWS)%len(EPWSTexts)]
+	}
+	return m.Drill || m.Etws != nil && m.Etws.Primary
 }

@@ -3,31 +3,23 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
+
+	"cbd/internal/client/words"
 
 	"github.com/pelletier/go-toml/v2"
 )
 
 const countriesFile = "internal/daemon/country/countries.toml"
 
-// builtInTexts are what the engine supplies for a warning that has no words of its own.
+// builtInTexts are what the engine supplies for an ETWS primary notification or a drill.
 // A test of package words fails if the engine says anything else.
 var builtInTexts = []string{
 	"Earthquake warning. Expect strong shaking. Take cover now.",
 	"Tsunami warning. Leave the coast and go to high ground now.",
 	"Earthquake and tsunami warning. Take cover, then go to high ground.",
 	"Emergency warning. Follow the instructions of the authorities.",
-	"This is a test of the warning system. No action is needed.",
 	"This is a drill, made by this device. It is not a real warning. No action is needed.",
-	"Emergency warning.",
-	"Earthquake warning.",
-	"Volcanic eruption warning.",
-	"Water warning: flood, storm surge or tsunami.",
-	"Fire warning.",
-	"Landslide or avalanche warning.",
-	"Wind warning.",
-	"Dust or sandstorm warning.",
-	"Chemical hazard warning.",
-	"Epidemic warning.",
 }
 
 // countries is as much of the daemon's table as has words in it.
@@ -47,7 +39,7 @@ func readCountries(module string) (table countries, err error) {
 // addDaemons adds the phrases that reach the clients over the bus, in English.
 func (c collection) addDaemons(module string) error {
 	const titleNote = "The title of a warning."
-	for _, text := range builtInTexts {
+	for _, text := range slices.Concat(builtInTexts, words.EPWSTexts[:]) {
 		c.add(text, "The whole text of a warning. Use the words that the country's authorities use.", "engine")
 	}
 	c.add("DRILL", "The title of a test warning that the device makes itself.", "engine")

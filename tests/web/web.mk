@@ -1,0 +1,8 @@
+TEST_NEEDS += msgfmt npm
+
+.PHONY: words
+
+# Refreshes the template of translations and the packed catalogue.
+words:
+	@scripts/need msgfmt
+	$(GO) generate ./internal/client/words
