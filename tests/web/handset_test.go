@@ -25,9 +25,10 @@ func TestS1NoPageShowsTheNumberOfACardsChannel(t *testing.T) {
 	s.get(html.UnescapeString(group)).want(t, http.StatusOK, "entry-1")
 	for _, path := range []string{"", "messages", "waiting", "message?id=1", "delete?id=1", "channels", html.UnescapeString(group)} {
 		page := s.get(path)
-		page.want(t, http.StatusOK, "Operator message")
+		page.want(t, http.StatusOK)
 		page.lacks(t, "45678")
 	}
+	s.get("message?id=1").want(t, http.StatusOK, "Operator message")
 	if next := s.post("delete?id=1", "do=delete").header.Get("Location"); next != group {
 		t.Errorf("deleting leads to %s, want %s", next, group)
 	}

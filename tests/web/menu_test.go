@@ -191,7 +191,7 @@ func TestW3W10X4MenuPutsAWarningOverEverything(t *testing.T) {
 	b.use("Messages")
 	b.use("Emergency alert")
 	b.use("Flood.")
-	b.until(controls+` === %s`, links+" "+s.url+"delete?id=3 Save")
+	b.until(controls+` === %s`, links+" "+s.url+"delete?id=3 Save "+s.url+"waiting Next")
 	b.isUsable()
 }
 

@@ -54,7 +54,7 @@ func (v *visit) drillButtons() h.Node {
 		return form("drill", hidden("loud", strconv.FormatBool(loud)), h.El("button.button", h.Text(label)))
 	}
 	return h.El("div.card.padded", h.Attr("id", "drill"),
-		h.El("p.hint", h.Text(v.words.Say("Try the screen and sound with a test warning, on this device only."))),
+		h.El("p.hint", h.Text(v.words.Say("Try the screen and sound with a test warning."))),
 		h.El("div.actions", button(false, v.words.Say("Start a drill")), button(true, v.words.Say("Loud drill"))))
 }
 
