@@ -5,6 +5,7 @@ package current
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"time"
 
@@ -29,6 +30,8 @@ type Board struct {
 	// complete is the last moment at which the board is known to have had every
 	// warning. It is zero if there has been none.
 	complete Moment
+	// stopped says that the client was told to stop at complete, and did not crash.
+	stopped bool
 }
 
 // Apply takes a signal that has just come. It ignores those about anything but warnings.
@@ -117,15 +120,14 @@ func (b *Board) CatchUp(now Moment, listed []dbusapi.Message) {
 		w.update(now, m)
 		warnings[i], latest = w, min(latest, w.arrived)
 	}
-	b.warnings, b.restored, b.complete = warnings, nil, now
+	b.warnings, b.restored = warnings, nil
+	b.Confirm(now)
 	b.markReplaced()
 }
 
 func (b *Board) byKey() map[string]Warning {
 	known := make(map[string]Warning)
-	for key, w := range b.restored {
-		known[key] = w
-	}
+	maps.Copy(known, b.restored)
 	for _, w := range b.warnings {
 		known[w.Key] = w
 	}
@@ -134,28 +136,38 @@ func (b *Board) byKey() map[string]Warning {
 
 // Confirm records that the board has every warning up to now. Call it when the
 // daemon has answered, so that a later CatchUp can date what was missed.
-func (b *Board) Confirm(now Moment) { b.complete = now }
+func (b *Board) Confirm(now Moment) { b.complete, b.stopped = now, false }
 
 // guessAge dates a warning that came while no one was watching. Where the clocks
 // allow several answers it takes the youngest: in doubt, warn.
 func (b *Board) guessAge(now Moment, received time.Time) time.Duration {
-	byWall := clamp(now.Wall.Sub(received))
 	if b.complete.Boot == now.Boot {
-		// The clock may have been set after the warning came.
-		before := now.Wall.Add(-now.Jump(b.complete)).Sub(received)
-		if before >= 0 && (before < byWall || byWall < 0) {
-			return min(before, now.Since(b.complete))
-		}
-		return max(0, min(byWall, now.Since(b.complete)))
+		return b.guessAgeInThisBoot(now, received)
 	}
-	switch {
+	switch byWall := clamp(now.Wall.Sub(received)); {
 	case byWall < 0 || !ClockIsSet(received):
 		return 0
-	case b.complete.Boot != "": // it came in this boot, perhaps before the clock was right
-		return min(byWall, now.Uptime)
-	default:
+	case b.complete.Boot == "":
 		return byWall
+	case b.stopped && received.Sub(b.complete.Wall) > now.Uptime+time.Minute:
+		// A clock that had carried on from the stop would not have got that far in this
+		// boot, so the device went on running without the client.
+		return byWall
+	default: // it came in this boot, perhaps before the clock was right
+		return min(byWall, now.Uptime)
 	}
+}
+
+func (b *Board) guessAgeInThisBoot(now Moment, received time.Time) time.Duration {
+	byWall, jump := clamp(now.Wall.Sub(received)), now.Jump(b.complete)
+	if jump.Abs() < time.Second && ClockIsSet(received) {
+		return max(0, byWall)
+	}
+	// The clock may have been set after the warning came.
+	if before := now.Wall.Add(-jump).Sub(received); before >= 0 && (before < byWall || byWall < 0) {
+		return min(before, now.Since(b.complete))
+	}
+	return max(0, min(byWall, now.Since(b.complete)))
 }
 
 // Current returns the warnings in force: the gravest first, and of those the newest.

@@ -236,3 +236,17 @@ func TestW13TestsNeverPushOutARealWarning(t *testing.T) {
 	}
 	shows(t, b, now, 1)
 }
+
+func TestW13OldWarningThatWasMissedStaysOld(t *testing.T) {
+	stop := Moment{"first", week, noon}
+	missed := []dbusapi.Message{alert(1, noon.Add(time.Hour))}
+	reboot := Moment{"second", time.Minute, noon.Add(week)}
+	b := Ledger{At: stop, Heard: stop, Stopped: true}.Board(reboot)
+	b.CatchUp(reboot, missed)
+	shows(t, b, reboot)
+
+	// A database from a backup holds warnings from before the client's last look.
+	b = Board{complete: stop.after(week)}
+	b.CatchUp(stop.after(week), missed)
+	shows(t, b, stop.after(week))
+}

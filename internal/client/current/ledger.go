@@ -17,6 +17,8 @@ const replacedAge = 50 * 365 * 24 * time.Hour
 type Ledger struct {
 	// Heard is the last moment at which the board had every warning.
 	At, Heard Moment
+	// Stopped is for the client to set in its last ledger, when it is told to stop.
+	Stopped bool `json:",omitempty"`
 	// Ages holds the age of each warning at At, by its key.
 	Ages map[string]time.Duration
 	// Repeats holds the last repeat of each warning that has had one.
@@ -46,7 +48,7 @@ func (b *Board) Ledger(now Moment) Ledger {
 // Board returns a board that knows the warnings' times. It shows none of them until
 // CatchUp has brought their messages.
 func (l Ledger) Board(now Moment) Board {
-	b := Board{complete: l.Heard, restored: make(map[string]Warning)}
+	b := Board{complete: l.Heard, stopped: l.Stopped, restored: make(map[string]Warning)}
 	written := now.Uptime - clamp(now.Since(l.At))
 	for key, age := range l.Ages {
 		w := Warning{Key: key, arrived: written - clamp(age), heard: written - clamp(age), replaced: age >= replacedAge}
