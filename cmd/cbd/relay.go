@@ -18,12 +18,14 @@ func relayCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "relay",
 		GroupID: groupPeople,
-		Short:   "Pass messages on to an MQTT broker or a program",
-		Long: `Pass each message on as JSON, to an MQTT 5 broker under cbd/DEVICE/, to a program
-on its standard input, or to both. Delivery is in order and at least once, across
-outages and restarts. The first start sends only what arrives from then on.`,
-		Example: `  cbd relay --mqtt mqtts://broker.example.org --credentials /etc/cbd/mqtt --cap
-  cbd relay --exec /usr/local/bin/siren`,
+		Short:   "Pass messages on to an MQTT broker, a program or a web server",
+		Long: `Pass each message on as JSON: to an MQTT 5 broker under cbd/DEVICE/, to a program
+on its standard input, or to a web server. Delivery is at least once, across outages
+and restarts. The first start sends only what arrives from then on. Try it with
+cbd drill --loud.`,
+		Example: `  cbd relay --mqtt mqtts://broker.example.org --credentials /etc/cbd/mqtt --homeassistant
+  cbd relay --exec /usr/local/bin/siren --listen 8081
+  cbd relay --post https://ntfy.example.org/warnings --ntfy`,
 		Args: cobra.NoArgs,
 	}
 	var o relay.Options
@@ -34,7 +36,14 @@ outages and restarts. The first start sends only what arrives from then on.`,
 	flags.StringVar(&o.Broker.Certificate, "cert", "", "a PEM `file` with this device's certificate")
 	flags.StringVar(&o.Broker.Key, "key", "", "a PEM `file` with the key for --cert")
 	flags.BoolVar(&o.CAP, "cap", false, "also publish each warning as CAP 1.2")
-	flags.DurationVar(&o.Lifetime, "expiry", time.Hour, "the `time` from its reception for which a warning is current")
+	flags.BoolVar(&o.HomeAssistant, "homeassistant", false, "also publish Home Assistant's discovery messages and events")
+	flags.StringVar(&o.DiscoveryPrefix, "homeassistant-prefix", "homeassistant", "Home Assistant's discovery `prefix`")
+	flags.StringVar(&o.Post.URL, "post", "", "an http:// or https:// `URL` to post each message to")
+	flags.BoolVar(&o.Post.Ntfy, "ntfy", false, "take --post for a topic on an ntfy server, and send notifications")
+	flags.StringVar(&o.Post.Credentials, "post-credentials", "", "a `file` for --post: one line with a token, or two with a user name and a password")
+	flags.StringVar(&o.Post.CA, "post-ca", "", "a PEM `file` of authorities to trust for --post in place of the system's")
+	flags.StringVar(&o.Listen, "listen", "", "serve /healthz and /metrics on this `[HOST:]PORT`; with no host, on loopback only")
+	flags.DurationVar(&o.Lifetime, "expiry", time.Hour, "the `time` for which a warning is current after it was last heard")
 	flags.StringVar(&o.Program, "exec", "", "a `program` to run for each message, with no shell")
 	flags.DurationVar(&o.TimeLimit, "exec-timeout", 30*time.Second, "the `time` after which the program is killed")
 	flags.BoolVar(&o.Replay, "replay", false, "on the first start, also send the messages that are already stored")

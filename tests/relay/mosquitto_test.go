@@ -8,6 +8,7 @@ import (
 	"os/user"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"syscall"
 
@@ -115,7 +116,7 @@ func (o *observer) connect() *paho.Client {
 	})
 	_, err = client.Connect(t.Context(), &paho.Connect{ClientID: o.name, Properties: &paho.ConnectProperties{SessionExpiryInterval: paho.Uint32(600)}})
 	testbed.Check(t, err)
-	_, err = client.Subscribe(t.Context(), &paho.Subscribe{Subscriptions: []paho.SubscribeOptions{{Topic: "cbd/#", QoS: 1}}})
+	_, err = client.Subscribe(t.Context(), &paho.Subscribe{Subscriptions: []paho.SubscribeOptions{{Topic: "#", QoS: 1}}})
 	testbed.Check(t, err)
 	return client
 }
@@ -131,4 +132,20 @@ func (o *observer) envelopes(topic string) (envelopes []envelope) {
 		envelopes = append(envelopes, decode[envelope](o.broker.rig.T, string(p.Payload)))
 	}
 	return envelopes
+}
+
+// payloads returns all that has come on a topic, as one text.
+func (o *observer) payloads(topic string) string {
+	var all strings.Builder
+	for _, p := range o.on(topic) {
+		all.Write(p.Payload)
+	}
+	return all.String()
+}
+
+// under returns what has come on the topics with a prefix.
+func (o *observer) under(prefix string) []*paho.Publish {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(o.seen), func(p *paho.Publish) bool { return !strings.HasPrefix(p.Topic, prefix) })
 }

@@ -39,6 +39,7 @@ func TestHealthFollowsModemDaemonAndRelay(t *testing.T) {
 	broker.waitHealth(listening)
 	r.modem.Unplug()
 	broker.waitHealth(`"State":"no-modem","Listening":false,"Problems":[{`)
+	broker.waitHealth(`"Reception":"deaf"`)
 	r.daemon.Kill()
 	broker.waitHealth(`"State":"no-daemon","Listening":false`)
 	relay.Stop()
@@ -78,15 +79,12 @@ func TestWarningsArePublishedAsCAP(t *testing.T) {
 	broker := r.startMosquitto(anonymous)
 	r.startRelay("--mqtt", broker.url(), "--cap")
 	r.broadcast(district, "no warning")
-	for _, command := range []string{
+	r.do(
 		"wait 4380",
 		"send 4371 code=9 language=de circle=52.5,13.4,2000 polygon=1,1,1,2,2,2 wait=0s Flood <b> & mud",
 		"send 4371 code=9 update=1 All clear",
 		"send 4380 Only a test",
-	} {
-		_, err := r.modem.Do(command)
-		testbed.Check(t, err)
-	}
+	)
 	testbed.Eventually(t, "three alerts", func() bool { return len(broker.watcher.on("cap")) == 3 })
 
 	var alerts [3]struct {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"cbd/dbusapi"
 	"cbd/internal/simulator/modemsim"
@@ -20,6 +21,8 @@ func TestMain(m *testing.M) { testbed.Main(m) }
 const (
 	district pdu.Channel = 50
 	extreme  pdu.Channel = 4371
+	severe   pdu.Channel = 4375
+	amber    pdu.Channel = 4379
 	monthly  pdu.Channel = 4380
 
 	configuration = `
@@ -39,6 +42,8 @@ type envelope struct {
 	UID        string `json:"Uid"`
 	DeliveryID string `json:"DeliveryId"`
 	Amends     string
+	Expires    time.Time
+	Ended      bool
 }
 
 // A rig is a daemon that listens to one modem.
@@ -51,6 +56,10 @@ type rig struct {
 
 func newRig(t *testing.T) *rig {
 	t.Parallel()
+	return startRig(t, configuration)
+}
+
+func startRig(t testing.TB, configuration string) *rig {
 	b, modem, daemon := testbed.Running(t, configuration)
 	return &rig{Bed: b, modem: modem, daemon: daemon}
 }
@@ -84,6 +93,21 @@ func (r *rig) broadcast(channel pdu.Channel, texts ...string) {
 		r.Send(r.modem, r.pages(channel, text)...)
 		r.WaitMessage(text)
 	}
+}
+
+// do gives the modem commands, as cbd simulate takes them.
+func (r *rig) do(commands ...string) {
+	r.T.Helper()
+	for _, command := range commands {
+		_, err := r.modem.Do(command)
+		testbed.Check(r.T, err)
+	}
+}
+
+func (r *rig) drill() {
+	r.T.Helper()
+	_, err := r.Client().Drill(r.T.Context(), dbusapi.DrillOptions{Loud: true})
+	testbed.Check(r.T, err)
 }
 
 func (r *rig) write(name, content string) (path string) {

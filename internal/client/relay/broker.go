@@ -5,27 +5,23 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
-	"sync"
 	"time"
 )
 
-const (
-	firstPause = 100 * time.Millisecond
-	lastPause  = 10 * time.Second
-)
-
-// A broker keeps a session open, and publishes through whichever one there is.
+// A broker keeps a session open, and publishes what its outlets supply. One goroutine
+// does it all.
 type broker struct {
-	target Broker
-	device Device
-	health *health
-	log    *slog.Logger
-	// sessions offers the open session to anyone who asks.
-	sessions chan *session
+	target             Broker
+	device             Device
+	health             *health
+	log                *slog.Logger
+	publish, reconnect doorbell
+	outlets            []*outlet
+	// onMessage takes what comes on a subscription.
+	onMessage func(name string, payload []byte)
 }
 
-func newBroker(o Options, health *health) (*broker, error) {
+func newBroker(o Options, health *health, publish, reconnect doorbell) (*broker, error) {
 	a, err := o.Broker.access()
 	if err != nil {
 		return nil, err
@@ -34,28 +30,29 @@ func newBroker(o Options, health *health) (*broker, error) {
 	if a.password != "" && !a.secure {
 		log.Warn("the password is sent unencrypted; mqtts:// would protect it")
 	}
-	return &broker{target: o.Broker, device: o.Device, health: health, log: log, sessions: make(chan *session)}, nil
+	return &broker{
+		target: o.Broker, device: o.Device, health: health, log: log, publish: publish, reconnect: reconnect,
+		onMessage: func(string, []byte) {},
+	}, nil
 }
 
-// run connects again and again until ctx ends, and keeps the topics up to date.
-func (b *broker) run(ctx context.Context, topics ...*retained) {
+func (b *broker) add(t topic, s supply) { b.outlets = append(b.outlets, &outlet{topic: t, supply: s}) }
+
+// run connects again and again until ctx ends. A new warning cuts a pause short.
+func (b *broker) run(ctx context.Context) {
 	var pause backoff
-	var complaint string
-	for ctx.Err() == nil {
+	for {
 		s, err := b.connect(ctx)
 		if err == nil {
-			complaint = ""
-			began := time.Now()
-			b.serve(ctx, s, topics)
-			// Two relays with one name throw each other out, and must not do so at speed.
-			if time.Since(began) > lastPause {
+			if b.serve(ctx, s) {
 				pause = 0
 			}
-		} else if ctx.Err() == nil && err.Error() != complaint {
-			complaint = err.Error()
+		} else if ctx.Err() == nil && b.health.setProblem(problemBroker, "Cannot connect to the broker: "+steadyReason(err)+".") {
 			b.log.Error("cannot connect to the broker, and will keep trying", "error", err)
 		}
-		pause.wait(ctx)
+		if !pause.wait(ctx, b.reconnect) {
+			return
+		}
 	}
 }
 
@@ -67,94 +64,88 @@ func (b *broker) connect(ctx context.Context) (*session, error) {
 	return connect(ctx, a, b.device)
 }
 
-// serve returns when the session or ctx ends.
-func (b *broker) serve(ctx context.Context, s *session, topics []*retained) {
+// serve returns when the session or ctx ends, and says whether to come back at once.
+// Two relays with one name throw each other out, and must not do so at speed.
+func (b *broker) serve(ctx context.Context, s *session) (hurry bool) {
+	defer s.close()
 	b.log.Info("connected to the broker")
-	var keepers sync.WaitGroup
-	defer keepers.Wait()
-	keeping, stop := context.WithCancel(ctx)
-	defer stop()
-	for _, r := range topics {
-		keepers.Go(func() { b.keep(keeping, s, r) })
+	b.health.setProblem(problemBroker, "")
+	began := time.Now()
+	for _, o := range b.outlets {
+		o.beginSession(began)
 	}
-	for {
-		select {
-		case b.sessions <- s:
-		case <-s.client.Done():
-			b.log.Warn("lost the broker")
-			return
-		case <-ctx.Done():
-			s.leave()
-			return
+	x := exchange{broker: b, session: s, lastHeard: began, lastSent: began}
+	err := x.run(ctx)
+	if ctx.Err() != nil {
+		x.finish()
+		return false
+	}
+	b.log.Warn("lost the broker", "reason", err)
+	interrupted := len(x.flights) > 0 && !errors.Is(err, errTakenOver)
+	if interrupted {
+		b.blame(x.flights, err)
+	}
+	for _, f := range x.flights {
+		f.land(f.leftOut)
+	}
+	return interrupted || time.Since(began) > lastPause
+}
+
+// blame takes the publications that were unanswered when a session ended.
+func (b *broker) blame(flights []flight, why error) {
+	silent := errors.Is(why, errSilent)
+	blamed := make(map[*outlet]bool)
+	for _, f := range flights {
+		blamed[f.outlet] = true
+	}
+	for o := range blamed {
+		if silent {
+			o.timeouts++
 		}
+		// One silence is most likely the link's fault.
+		if !flights[0].alone && (!silent || o.timeouts > 1) {
+			o.standing = suspect
+		}
+	}
+	if flights[0].alone {
+		b.blameAlone(&flights[0], why)
 	}
 }
 
-// keep publishes r whenever it changes, and at the start of a session, since the
-// broker may have lost it.
-func (b *broker) keep(ctx context.Context, s *session, r *retained) {
-	var pause backoff
-	for {
-		var retry <-chan time.Time
-		if p := r.take(); p != nil && !b.attempt(ctx, s, *p) {
-			retry = time.After(pause.next())
-		}
-		select {
-		case <-r.changed:
-		case <-retry:
-		case <-ctx.Done():
-			return
-		}
-	}
-}
-
-// deliver tries until the broker has taken p, or never can.
-func (b *broker) deliver(ctx context.Context, p publication) error {
-	var pause backoff
-	for {
-		select {
-		case s := <-b.sessions:
-			if b.attempt(ctx, s, p) {
-				return nil
-			}
-			if b.health.hasProblem(problemRefused(p.topic)) {
-				pause.wait(ctx)
-			}
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-}
-
-// attempt publishes p once, and reports whether that settles it.
-func (b *broker) attempt(ctx context.Context, s *session, p publication) (settled bool) {
-	err := s.publish(ctx, p)
+// blameAlone takes a publication that ended a session by itself.
+func (b *broker) blameAlone(f *flight, why error) {
 	var no refusal
-	switch {
-	case err == nil:
-		b.health.setProblem(problemRefused(p.topic), "")
-	case !errors.As(err, &no):
-	case no.final:
-		b.log.Error("the broker can never take a message, so it is left out", "topic", p.topic, "reason", no)
-		b.health.setProblem(problemLeftOut, fmt.Sprintf("A message for the topic %s was left out: %v.", p.topic, no))
-	case b.health.setProblem(problemRefused(p.topic), fmt.Sprintf("The broker refuses the topic %s: %v.", p.topic, no)):
-		b.log.Error("the broker refuses a message, which waits", "topic", p.topic.name(b.device), "reason", no)
+	if errors.As(why, &no) && no.final {
+		b.leaveOut(f.outlet, no)
+		f.leftOut = true
+		return
 	}
-	return err == nil || no.final
+	f.outlet.pauseAfterHangUp()
+	b.reportRefusal(f.outlet, "it hangs up or does not answer")
 }
 
-// A backoff is a pause that grows. Chance keeps a fleet from coming back at once.
-type backoff time.Duration
-
-func (b *backoff) next() time.Duration {
-	longest := min(max(firstPause, 2*time.Duration(*b)), lastPause)
-	*b = backoff(longest)
-	return longest/2 + rand.N(longest/2)
+// answered takes the broker's answer to a publication, and says whether that settles it.
+func (b *broker) answered(o *outlet, no *refusal) (settled bool) {
+	switch {
+	case no == nil:
+		o.accept()
+		b.health.setProblem(problemRefused(o.topic), "")
+	case no.final:
+		b.leaveOut(o, *no)
+	default:
+		o.refuse(time.Now())
+		b.reportRefusal(o, no.reason)
+	}
+	return no == nil || no.final
 }
 
-func (b *backoff) wait(ctx context.Context) {
-	select {
-	case <-time.After(b.next()):
-	case <-ctx.Done():
+func (b *broker) leaveOut(o *outlet, no refusal) {
+	b.log.Error("the broker can never take a message, so it is left out", "topic", o.topic, "reason", no)
+	b.health.setProblem(problemLeftOut, fmt.Sprintf("A message for the topic %s was left out: %v.", o.topic, no))
+}
+
+func (b *broker) reportRefusal(o *outlet, reason string) {
+	if b.health.setProblem(problemRefused(o.topic), fmt.Sprintf("The broker refuses the topic %s: %s.", o.topic, reason)) {
+		b.log.Error("the broker refuses a message, which waits", "topic", o.topic, "reason", reason)
 	}
 }

@@ -9,10 +9,30 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/internal/client/current"
 )
 
+// A status says whether a warning is meant, in the words of CAP 1.2 3.2.1.
+type status string
+
+const actual status = "Actual"
+
+func statusOf(m dbusapi.Message) status {
+	switch {
+	case current.IsReal(m):
+		return actual
+	case m.Level == engine.Exercise:
+		return "Exercise"
+	case m.Level == engine.Operator:
+		return "System"
+	default:
+		return "Test"
+	}
+}
+
 // An alert is a warning in the OASIS Common Alerting Protocol 1.2. The schema
-// fixes the order of the fields here and below.
+// fixes the order of the fields here and below. An alert is rebuilt from the broadcast,
+// so what that does not say, such as the certainty, is Unknown.
 type alert struct {
 	XMLName    xml.Name  `xml:"urn:oasis:names:tc:emergency:cap:1.2 alert"`
 	Identifier string    `xml:"identifier"`
@@ -22,6 +42,7 @@ type alert struct {
 	Type       string    `xml:"msgType"`
 	Source     string    `xml:"source"`
 	Scope      string    `xml:"scope"`
+	Note       string    `xml:"note,omitempty"`
 	References string    `xml:"references,omitempty"`
 	Info       alertInfo `xml:"info"`
 }
@@ -58,6 +79,10 @@ func (d delivery) cap(o Options) []byte {
 		Identifier: versionOf(d.Message).deliveryID(o.Device), Sender: o.Device, Sent: capTime(d.Received),
 		Status: statusOf(d.Message), Type: "Alert", Source: "Cell broadcast", Scope: "Public",
 		References: references(o.Device, d.updates, d.amends), Info: infoOf(d.Message, o.Lifetime),
+	}
+	if d.Drill {
+		a.Note = "A drill made by the receiving device. No authority sent it."
+		a.Info.Parameters = append(a.Info.Parameters, parameter{"Drill", "true"})
 	}
 	if a.References != "" {
 		a.Type = "Update"
@@ -106,8 +131,8 @@ func infoOf(m dbusapi.Message, lifetime time.Duration) alertInfo {
 	if m.Etws != nil && (strings.Contains(m.Etws.Type, "earthquake") || m.Etws.Type == "tsunami") {
 		info.Category = "Geo"
 	}
-	if plausible(m.Received) {
-		info.Expires = capTime(m.Received.Add(lifetime))
+	if expires, known := expiry(m, lifetime); known {
+		info.Expires = capTime(expires)
 	}
 	return info
 }

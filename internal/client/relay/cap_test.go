@@ -18,8 +18,7 @@ func TestCAPDocument(t *testing.T) {
 		Polygons: [][]dbusapi.Point{{{Latitude: 1, Longitude: 2}, {Latitude: 3, Longitude: 4}, {Latitude: -5, Longitude: 6}}, {{}}, nil},
 		Circles:  []dbusapi.Circle{{Latitude: 52.52, Longitude: 13.4, Metres: 1500}},
 	}
-	var c cursor
-	c.advance(warning(5, 1))
+	replaced := versionOf(warning(5, 1))
 	want := `<?xml version="1.0" encoding="UTF-8"?>
 <alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">
   <identifier>gate:7:64bf535af1000</identifier><sender>gate</sender><sent>2026-03-01T12:00:00-00:00</sent>
@@ -40,7 +39,7 @@ func TestCAPDocument(t *testing.T) {
     </area>
   </info>
 </alert>`
-	got := string(c.delivery(m).cap(Options{Device: "gate", Lifetime: time.Hour}))
+	got := string(delivery{Message: m, updates: &replaced}.cap(Options{Device: "gate", Lifetime: time.Hour}))
 	flat := strings.NewReplacer("\n", "", "  ", "")
 	if diff := cmp.Diff(flat.Replace(want), flat.Replace(got)); diff != "" {
 		t.Error(diff)
@@ -54,11 +53,11 @@ func TestCAPStatus(t *testing.T) {
 		if !drill {
 			want = actual
 		}
-		if got := statusOf(dbusapi.Message{Level: level}); got != want {
+		if got := statusOf(dbusapi.Message{Kind: engine.KindWarning, Level: level}); got != want {
 			t.Errorf("%s has status %s, want %s", level, got, want)
 		}
 	}
-	if got := statusOf(dbusapi.Message{Level: engine.ETWS, Etws: &dbusapi.Etws{Type: "test"}}); got != "Test" {
+	if got := statusOf(dbusapi.Message{Kind: engine.KindWarning, Level: engine.ETWS, Etws: &dbusapi.Etws{Type: "test"}}); got != "Test" {
 		t.Errorf("an ETWS test has status %s", got)
 	}
 }

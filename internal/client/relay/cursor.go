@@ -5,53 +5,81 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/internal/client/current"
 )
 
 // A cursor records what one destination has had. The zero value has had nothing.
 type cursor struct {
-	// After is the last ordinary message. Earliest and Latest span the times of them
-	// all, so an id that is being used again shows by a time outside the span.
+	span
+	// Warnings must be neither lost nor sounded twice whatever ids and clocks do, so the
+	// newest are listed one by one, by rising id.
+	Warnings []version `json:",omitempty"`
+	// Floor is the last warning that was taken off that list. All before it were delivered.
+	Floor key `json:",omitzero"`
+}
+
+// A span stands for the ordinary messages that were delivered.
+type span struct {
+	// After is the last of them. Earliest and Latest bound the times of them all, so an
+	// id that is being used again shows by a time outside those.
 	After            engine.ID
 	Earliest, Latest microseconds
-	// Warnings are few, and must be neither lost nor sounded twice whatever ids and
-	// clocks do, so each is listed for as long as the daemon holds it.
-	Warnings []version `json:",omitempty"`
+	// Anchor is the last of them that the daemon stored. While it holds that one, no id
+	// before it is being used again.
+	Anchor key `json:",omitzero"`
+}
+
+func (s *span) advance(m dbusapi.Message) {
+	k := keyOf(m)
+	if s.After == 0 {
+		s.Earliest, s.Latest = k.Received, k.Received
+	}
+	s.After, s.Earliest, s.Latest = k.ID, min(s.Earliest, k.Received), max(s.Latest, k.Received)
+	if m.Store != engine.StoreNone {
+		s.Anchor = k
+	}
+}
+
+func (s *span) covers(k key) bool {
+	return k.ID <= s.After && k.Received >= s.Earliest && k.Received <= s.Latest
 }
 
 // advance records that m was delivered.
 func (c *cursor) advance(m dbusapi.Message) {
+	if !isWarning(m) {
+		c.span.advance(m)
+		return
+	}
 	v := versionOf(m)
-	switch {
-	case isWarning(m):
-		c.Warnings = append(slices.DeleteFunc(c.Warnings, func(w version) bool { return w.key == v.key }), v)
-	case c.After == 0:
-		c.After, c.Earliest, c.Latest = v.ID, v.Received, v.Received
-	default:
-		c.After, c.Earliest, c.Latest = v.ID, min(c.Earliest, v.Received), max(c.Latest, v.Received)
+	if i := slices.IndexFunc(c.Warnings, func(w version) bool { return w.key == v.key }); i >= 0 {
+		c.Warnings[i] = v
+		return
+	}
+	place := len(c.Warnings)
+	for place > 0 && v.precedes(c.Warnings[place-1].key) { // a graver warning overtook it
+		place--
+	}
+	c.Warnings = slices.Insert(c.Warnings, place, v)
+}
+
+// shorten keeps the list of warnings bounded. Call it only while none is undelivered.
+func (c *cursor) shorten() {
+	if excess := len(c.Warnings) - current.MaxWarnings; excess > 0 {
+		c.Floor = c.Warnings[excess-1].key
+		c.Warnings = slices.Delete(c.Warnings, 0, excess)
 	}
 }
 
-// missed picks, from a listing by rising id, what is neither delivered nor queued.
-func (c *cursor) missed(held, queued []dbusapi.Message) (missed []dbusapi.Message) {
-	known := make(map[key]version)
-	for _, v := range c.Warnings {
-		known[v.key] = v
-	}
-	for _, m := range queued {
-		known[keyOf(m)] = versionOf(m)
-	}
-	passed := false // all ordinary messages after a new one are new
-	for _, m := range held {
-		passed = passed || !isWarning(m) && !c.covers(keyOf(m))
-		if v, had := known[keyOf(m)]; had && v.amendedBy(m) || !had && (isWarning(m) || passed) {
-			missed = append(missed, m)
+// aboveFloor returns the warnings of a listing that the floor does not stand for.
+func (c *cursor) aboveFloor(listed []dbusapi.Message) (above []*dbusapi.Message) {
+	start := 1 + slices.IndexFunc(listed, func(m dbusapi.Message) bool { return keyOf(m) == c.Floor })
+	for i := start; i < len(listed); i++ {
+		// Without the floor's own warning, it takes a set clock to tell that ids were not reused.
+		if m := &listed[i]; !keyOf(*m).precedes(c.Floor) || !current.ClockIsSet(m.Received) {
+			above = append(above, m)
 		}
 	}
-	return missed
-}
-
-func (c *cursor) covers(k key) bool {
-	return k.ID <= c.After && k.Received >= c.Earliest && k.Received <= c.Latest
+	return above
 }
 
 // prune forgets the warnings that the daemon no longer holds. If it holds none of
@@ -70,17 +98,9 @@ func (c *cursor) prune(held []dbusapi.Message) {
 func (c *cursor) find(fits func(key) bool) *version {
 	for _, v := range slices.Backward(c.Warnings) {
 		if fits(v.key) {
-			return &v
+			found := v // only this one is moved to the heap
+			return &found
 		}
 	}
 	return nil
-}
-
-// delivery relates m to what the destination has had.
-func (c *cursor) delivery(m dbusapi.Message) delivery {
-	return delivery{
-		Message: m,
-		amends:  c.find(func(k key) bool { return k == keyOf(m) }),
-		updates: c.find(func(k key) bool { return k.ID == m.Replaces }),
-	}
 }

@@ -1,10 +1,18 @@
 package relay
 
 import (
+	"context"
+	"errors"
 	"log/slog"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
+
+	"cbd/internal/client/current"
 
 	"cbd/dbusapi"
 	"cbd/engine"
@@ -23,12 +31,79 @@ func partial(m dbusapi.Message, text string) dbusapi.Message {
 	return m
 }
 
-func ids(messages []dbusapi.Message) (ids []engine.ID) {
-	for _, m := range messages {
-		ids = append(ids, m.ID)
+// A shelf lists messages as the daemon does, and counts how many it has handed out.
+type shelf struct {
+	messages []dbusapi.Message
+	listed   int
+}
+
+func (s *shelf) ListMessages(_ context.Context, f dbusapi.Filter) ([]dbusapi.Message, error) {
+	var found []dbusapi.Message
+	all := slices.All(s.messages)
+	if f.Newest {
+		all = slices.Backward(s.messages)
+	}
+	for i := range all {
+		if m := &s.messages[i]; m.ID > f.After && (f.Kind == "" || f.Kind == m.Kind) {
+			if found = append(found, *m); len(found) == int(f.Limit) {
+				break
+			}
+		}
+	}
+	if f.Newest {
+		slices.Reverse(found)
+	}
+	s.listed += len(found)
+	return found, nil
+}
+
+// fill adds messages from long ago, of which every nth is a warning.
+func (s *shelf) fill(count, nth int) {
+	for range count {
+		id := engine.ID(len(s.messages) + 1)
+		next := ordinary
+		if int(id)%nth == 0 {
+			next = warning
+		}
+		s.messages = append(s.messages, next(id, 1000+int64(id)))
+	}
+}
+
+func testLane(dir string, replay bool) *lane {
+	o := Options{StateDir: dir, Replay: replay, Log: slog.New(slog.DiscardHandler)}
+	return openLane(o, "lane", allMessages, func(d delivery) delivery { return d }, nil)
+}
+
+// catchUp and fetch take a lane through the steps that the source does.
+func catchUp(t *testing.T, l *lane, s *shelf) {
+	stored := catalogue{context.Background(), s}
+	warnings, err := stored.warnings([]*lane{l})
+	l.catchUpWarnings(warnings)
+	if err := errors.Join(err, l.findPosition(stored)); err != nil {
+		t.Fatal(err)
+	}
+	fetch(l, s)
+}
+
+func fetch(l *lane, s *shelf) {
+	for after, wanted := l.nextPage(); wanted; after, wanted = l.nextPage() {
+		page, _ := s.ListMessages(context.Background(), dbusapi.Filter{After: after, Limit: pageSize})
+		l.takePage(page)
+	}
+}
+
+// drain delivers up to most messages, and returns their ids.
+func drain(l *lane, s *shelf, most int) (ids []engine.ID) {
+	for len(ids) < most && l.pending() {
+		e := l.take(firstUntaken)
+		ids = append(ids, e.message.ID)
+		l.finish(e)
+		fetch(l, s)
 	}
 	return ids
 }
+
+const everything = math.MaxInt
 
 func TestCursorFindsWhatWasMissed(t *testing.T) {
 	type list = []dbusapi.Message
@@ -42,6 +117,7 @@ func TestCursorFindsWhatWasMissed(t *testing.T) {
 		"new, with the clock unset":   {held: list{ordinary(6, 0), warning(7, 0)}, want: []engine.ID{6, 7}},
 		"ids jumped":                  {held: list{ordinary(1<<41, 125)}, want: []engine.ID{1 << 41}},
 		"ids began again":             {held: list{ordinary(1, 200), ordinary(2, 115)}, want: []engine.ID{1, 2}},
+		"ids jumped and came back":    {held: list{ordinary(1, 100), ordinary(3, 130), ordinary(4, 200)}, want: []engine.ID{4}},
 		"and the clock is unset":      {held: list{ordinary(1, 7)}, want: []engine.ID{1}},
 		"a warning under a used id":   {held: list{warning(2, 111)}, want: []engine.ID{2}},
 		"a partial warning grew":      {held: list{partial(warning(4, 5), "ab")}, want: []engine.ID{4}},
@@ -51,11 +127,17 @@ func TestCursorFindsWhatWasMissed(t *testing.T) {
 			queued: list{ordinary(6, 140), warning(4, 5), warning(7, 150)}, want: []engine.ID{8},
 		},
 	} {
-		var at cursor
+		l, held := testLane(t.TempDir(), true), &shelf{messages: c.held}
 		for _, m := range delivered {
-			at.advance(m)
+			l.cursor.advance(m)
 		}
-		if got := ids(at.missed(c.held, c.queued)); !slices.Equal(got, c.want) {
+		l.feed = live
+		for _, m := range c.queued {
+			l.changed(&m)
+			l.received(&m)
+		}
+		catchUp(t, l, held)
+		if got := drain(l, held, everything)[len(c.queued):]; !slices.Equal(got, c.want) {
 			t.Errorf("%s: missed %v, want %v", name, got, c.want)
 		}
 	}
@@ -73,39 +155,89 @@ func TestCursorOutlastsADaemonThatLacksItsDatabase(t *testing.T) {
 	}
 }
 
-func TestALongQueueLetsGoOfOrdinaryMessagesOnly(t *testing.T) {
-	l := openLane(Options{StateDir: t.TempDir(), Log: slog.New(slog.DiscardHandler)}, "lane", isAny, nil)
-	for id := engine.ID(1); id <= 2*longQueue; id++ {
-		l.received(ordinary(id, 0))
-		l.removed(id)
+func TestACursorOfRelease010IsRead(t *testing.T) {
+	dir := t.TempDir()
+	const stored = `{"After":3,"Earliest":100000000,"Latest":130000000,"Warnings":[{"Id":2,"Received":110000000}]}`
+	if err := os.WriteFile(filepath.Join(dir, "lane.json"), []byte(stored), 0o600); err != nil {
+		t.Fatal(err)
 	}
-	l.received(warning(9999, 0))
-	l.removed(9999)
-	if n := len(l.queue); n != longQueue+1 || l.queue[0].ID != 1 || l.queue[n-1].ID != 9999 {
-		t.Errorf("the queue has %d messages, from %d to %d", n, l.queue[0].ID, l.queue[n-1].ID)
+	l := testLane(dir, false)
+	s := &shelf{messages: []dbusapi.Message{ordinary(1, 100), warning(2, 110), ordinary(3, 130), warning(4, 140), ordinary(5, 150)}}
+	catchUp(t, l, s)
+	if got := drain(l, s, everything); !slices.Equal(got, []engine.ID{4, 5}) {
+		t.Errorf("delivered %v", got)
 	}
 }
 
-func TestLatestWarningCountsFromReception(t *testing.T) {
-	for name, c := range map[string]struct {
-		received time.Time
-		missed   bool
-		left     time.Duration // 0 for no publication
-	}{
-		"recent":                  {time.Now().Add(-40 * time.Hour), false, 60 * time.Hour},
-		"over":                    {time.Now().Add(-110 * time.Hour), true, -10 * time.Hour},
-		"clock unset, and missed": {time.Unix(9, 0), true, 100 * time.Hour},
-		"clock unset, and known":  {time.Unix(9, 0), false, 0},
-		"in the future":           {time.Now().AddDate(9, 0, 0), true, 100 * time.Hour},
-	} {
-		l, m := newLatestWarning(Options{Lifetime: 100 * time.Hour}), warning(1, c.received.Unix())
-		l.catchUp([]dbusapi.Message{m, ordinary(2, 0)}, map[key]bool{keyOf(m): c.missed})
-		var left time.Duration
-		if p := l.topic.take(); p != nil {
-			left = time.Until(p.expires).Round(time.Hour)
+func TestStartingListsFewOfManyMessages(t *testing.T) {
+	dir, s := t.TempDir(), &shelf{}
+	s.fill(100_000, 10)
+	for _, start := range []struct {
+		name   string
+		missed int
+	}{{"first", 0}, {"second", 0}, {"third", 25}} {
+		s.fill(start.missed, 10)
+		l := testLane(dir, false)
+		s.listed = 0
+		catchUp(t, l, s)
+		if got := drain(l, s, everything); len(got) != start.missed || s.listed > current.MaxWarnings+3*pageSize {
+			t.Errorf("the %s start listed %d messages and delivered %d", start.name, s.listed, len(got))
 		}
-		if left != c.left {
-			t.Errorf("%s: %v left, want %v", name, left, c.left)
+		l.save()
+	}
+}
+
+func TestABacklogStaysWithTheDaemon(t *testing.T) {
+	l, s := testLane(t.TempDir(), true), &shelf{}
+	s.fill(20_000, everything)
+	if catchUp(t, l, s); l.length() > longQueue {
+		t.Errorf("%d messages are in memory", l.length())
+	}
+	// A warning outlasts its deletion, and waits no longer once the daemon is away.
+	deleted := warning(30_000, 0)
+	l.received(&deleted)
+	l.loseTrack()
+	if got := drain(l, s, everything); got[len(got)-1] != deleted.ID {
+		t.Errorf("the last delivery was %d", got[len(got)-1])
+	}
+}
+
+func TestEveryMessageIsDeliveredOnceAndInOrder(t *testing.T) {
+	for seed := range uint64(6) {
+		random, dir, s := rand.New(rand.NewPCG(seed, 0)), t.TempDir(), &shelf{}
+		l, nth := testLane(dir, true), []int{2, 7, 500}[seed%3]
+		catchUp(t, l, s)
+		var got []engine.ID
+		for range 12 {
+			known := len(s.messages)
+			s.fill(random.IntN(1500), nth)
+			if random.IntN(3) == 0 {
+				l.save()
+				l = testLane(dir, false)
+				catchUp(t, l, s)
+			}
+			for _, m := range s.messages[known:] { // signals also come for what was listed
+				l.received(&m)
+			}
+			fetch(l, s)
+			got = append(got, drain(l, s, random.IntN(2000))...)
 		}
+		got = append(got, drain(l, s, everything)...)
+		if len(got) != len(s.messages) || !slices.IsSorted(got) || len(slices.Compact(got)) != len(s.messages) {
+			t.Errorf("seed %d: %d deliveries of %d messages, in order: %v", seed, len(got), len(s.messages), slices.IsSorted(got))
+		}
+	}
+}
+
+func TestTheCursorWaitsForAnUnansweredMessage(t *testing.T) {
+	l, s := testLane(t.TempDir(), true), &shelf{}
+	s.fill(2, everything)
+	catchUp(t, l, s)
+	first, second := l.take(firstUntaken), l.take(firstUntaken)
+	if l.finish(second); l.cursor.After != 0 {
+		t.Errorf("the cursor has passed the first message, to %d", l.cursor.After)
+	}
+	if l.finish(first); l.cursor.After != 2 {
+		t.Errorf("the cursor is at %d", l.cursor.After)
 	}
 }

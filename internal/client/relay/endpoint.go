@@ -7,20 +7,10 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/url"
-	"os"
-	"path/filepath"
-	"strconv"
 	"strings"
 	"unicode/utf8"
-)
-
-const (
-	// maxCredentials keeps both lines within MQTT's limit for a string.
-	maxCredentials = 65535
-	maxPEM         = 4 << 20
 )
 
 // A Broker says how to reach an MQTT 5 broker. All but URL are files, and optional.
@@ -49,7 +39,7 @@ func (b Broker) endpoint() (endpoint, error) {
 	}
 	usual := map[string]string{"mqtt": "1883", "mqtts": "8883"}[u.Scheme]
 	port := cmp.Or(u.Port(), usual)
-	if n, err := strconv.ParseUint(port, 10, 16); usual == "" || err != nil || n == 0 {
+	if usual == "" || !isPort(port) {
 		return endpoint{}, malformed
 	}
 	e := endpoint{net.JoinHostPort(u.Hostname(), port), u.Scheme == "mqtts"}
@@ -93,16 +83,11 @@ func (a access) dial(ctx context.Context) (net.Conn, error) {
 }
 
 func (b Broker) tlsConfig() (*tls.Config, error) {
-	config := &tls.Config{}
-	if b.CA != "" {
-		pem, err := readSecret(b.CA, maxPEM)
-		if err != nil {
-			return nil, err
-		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("%s holds no certificate in PEM form", b.CA)
-		}
+	authorities, err := readAuthorities(b.CA)
+	if err != nil {
+		return nil, err
 	}
+	config := &tls.Config{RootCAs: authorities}
 	if b.Certificate != "" {
 		pair, err := tls.LoadX509KeyPair(secretPath(b.Certificate), secretPath(b.Key))
 		if err != nil {
@@ -114,35 +99,30 @@ func (b Broker) tlsConfig() (*tls.Config, error) {
 }
 
 func readCredentials(name string) (user, password string, err error) {
-	content, err := readSecret(name, maxCredentials)
+	lines, err := readLines(name)
 	if err != nil {
 		return "", "", err
 	}
-	text := strings.ReplaceAll(strings.TrimPrefix(string(content), "\ufeff"), "\r\n", "\n")
-	user, password, _ = strings.Cut(strings.TrimRight(text, "\n"), "\n")
-	if user == "" || password == "" || strings.Contains(password, "\n") || !utf8.ValidString(user) {
+	if len(lines) != 2 || lines[0] == "" || !utf8.ValidString(lines[0]) {
 		return "", "", fmt.Errorf("%s must have two lines of UTF-8: the user name, then the password", name)
 	}
-	return user, password, nil
+	return lines[0], lines[1], nil
 }
 
-func readSecret(name string, limit int64) ([]byte, error) {
-	file, err := os.Open(secretPath(name))
-	if err != nil {
-		return nil, err
+// steadyReason describes a failure in words that stay the same from one attempt to the
+// next, with no port number or time, so that it is logged and published once.
+func steadyReason(err error) string {
+	var lookup *net.DNSError
+	var invalid x509.CertificateInvalidError
+	var operation *net.OpError
+	switch {
+	case errors.As(err, &lookup):
+		return "cannot look up " + lookup.Name
+	case errors.As(err, &invalid) && invalid.Reason == x509.Expired:
+		return "its certificate has expired or is not yet valid, by this device's clock"
+	case errors.As(err, &operation):
+		return strings.Replace(err.Error(), operation.Error(), operation.Err.Error(), 1)
+	default:
+		return fmt.Sprintf("%.200s", err)
 	}
-	defer file.Close()
-	content, err := io.ReadAll(io.LimitReader(file, limit+1))
-	if int64(len(content)) > limit {
-		return nil, fmt.Errorf("%s is longer than %d bytes", name, limit)
-	}
-	return content, err
-}
-
-// secretPath takes a bare name for one of systemd's credentials, if there are any.
-func secretPath(name string) string {
-	if strings.Contains(name, "/") {
-		return name
-	}
-	return filepath.Join(os.Getenv("CREDENTIALS_DIRECTORY"), name)
 }

@@ -1,32 +1,45 @@
 package relay
 
 import (
+	"context"
+	"errors"
+	"log/slog"
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
 	"cbd/dbusapi"
 	"cbd/engine"
 	"cbd/internal/client/follow"
+	"cbd/internal/client/monitor"
 	release "cbd/internal/version"
 )
 
-// The states that the relay adds to the daemon's.
+// The states that the relay adds to the daemon's, beside monitor.Hung.
 const (
 	stateNoDaemon dbusapi.State = "no-daemon"
 	stateOffline  dbusapi.State = "offline"
+)
+
+// A hung daemon is noticed within the sum of these.
+const (
+	probeInterval = 5 * time.Second
+	probePatience = 10 * time.Second
 )
 
 // A problem is the code of something that impairs the relay itself.
 type problem string
 
 const (
+	problemBroker  problem = "relay-broker"
 	problemHook    problem = "relay-hook"
 	problemListing problem = "relay-listing"
 	problemLeftOut problem = "relay-left-out"
 )
 
 func problemRefused(t topic) problem { return "relay-refused-" + problem(t) }
+func problemPost(t traffic) problem  { return "relay-post-" + problem(t) }
 
 // A report is what the health topic holds.
 type report struct {
@@ -34,43 +47,76 @@ type report struct {
 	State     dbusapi.State
 	Listening bool
 	Problems  []dbusapi.Problem
-	Country   engine.Country `json:",omitempty"`
-	Version   string
+	Reception dbusapi.Reception
+	// Level is that of the gravest current warning.
+	Level   engine.Level   `json:",omitempty"`
+	Country engine.Country `json:",omitempty"`
+	Version string
 }
 
-func reportOf(device Device, p dbusapi.Properties) report {
-	return report{
-		Device: device, State: p.State, Listening: p.State == dbusapi.Listening,
-		Problems: append([]dbusapi.Problem{}, p.Problems...), Country: p.Country, Version: release.String(),
+func reportOf(device Device, verdict monitor.Health) report {
+	r := report{
+		Device: device, State: verdict.State, Listening: verdict.State == dbusapi.Listening && !verdict.Deaf(),
+		Problems: []dbusapi.Problem{}, Reception: verdict.Reception, Version: release.String(),
 	}
+	if r.State == monitor.Absent {
+		r.State = stateNoDaemon
+	}
+	return r
 }
 
 func lastWill(device Device) []byte {
-	return jsonLine(reportOf(device, dbusapi.Properties{State: stateOffline}))
+	return jsonLine(reportOf(device, monitor.Unreachable(stateOffline)))
 }
 
-// health joins the daemon's state and the relay's own problems.
+// health joins the daemon's verdict (H1) and what the relay alone can know.
 type health struct {
 	device Device
 	topic  *retained
 
-	mu       sync.Mutex
+	mu sync.Mutex
+	// informed says that the daemon has been found, or found missing.
+	informed bool
+	client   *dbusapi.Client
 	daemon   dbusapi.Properties
+	hung     bool
+	level    engine.Level
 	problems map[problem]string
 }
 
-func newHealth(device Device) *health {
-	return &health{device: device, topic: newRetained(), problems: make(map[problem]string)}
+func newHealth(device Device, publish doorbell) *health {
+	return &health{device: device, topic: newRetained(publish), problems: make(map[problem]string)}
 }
 
 func (h *health) setDaemon(e follow.Event) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.daemon = dbusapi.Properties{State: e.Properties.State, Problems: slices.Clone(e.Properties.Problems), Country: e.Properties.Country}
-	if e.Kind == dbusapi.DaemonStopped {
-		h.daemon.State = stateNoDaemon
-	}
+	p := e.Properties
+	h.daemon = dbusapi.Properties{State: p.State, Reception: p.Reception, Problems: slices.Clone(p.Problems), Country: p.Country}
+	h.informed, h.client = true, e.Client
+	h.hung = h.hung && e.Kind == dbusapi.PropertiesChanged
 	h.publish()
+}
+
+// setHung is ignored once ctx has ended, because it is then about an earlier daemon.
+func (h *health) setHung(ctx context.Context, hung bool) (changed bool) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.hung == hung || ctx.Err() != nil {
+		return false
+	}
+	h.hung = hung
+	h.publish()
+	return true
+}
+
+func (h *health) setLevel(level engine.Level) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.level != level {
+		h.level = level
+		h.publish()
+	}
 }
 
 // setProblem raises a problem, or clears it if text is empty.
@@ -87,16 +133,63 @@ func (h *health) setProblem(code problem, text string) (changed bool) {
 	return true
 }
 
-func (h *health) hasProblem(code problem) bool {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	return h.problems[code] != ""
+func (h *health) verdict() monitor.Health {
+	switch {
+	case h.client == nil:
+		return monitor.Unreachable(monitor.Absent)
+	case h.hung:
+		return monitor.Unreachable(monitor.Hung)
+	default:
+		return monitor.HealthOf(h.daemon)
+	}
 }
 
 func (h *health) publish() {
-	r := reportOf(h.device, h.daemon)
+	if !h.informed {
+		return
+	}
+	r := reportOf(h.device, h.verdict())
+	r.Level, r.Country, r.Problems = h.level, h.daemon.Country, append(r.Problems, h.daemon.Problems...)
 	for _, code := range slices.Sorted(maps.Keys(h.problems)) {
 		r.Problems = append(r.Problems, dbusapi.Problem{Code: string(code), Text: h.problems[code]})
 	}
-	h.topic.set(publication{topic: healthTopic, payload: jsonLine(r)})
+	h.topic.set(healthTopic.publication(h.device, jsonLine(r)))
+}
+
+// forMonitor also counts a destination that is failing now as an impairment, since
+// whoever asks wants to know whether a warning would get out.
+func (h *health) forMonitor() monitor.Report {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	verdict := h.verdict()
+	for _, code := range slices.Sorted(maps.Keys(h.problems)) {
+		if code == problemLeftOut { // it tells of the past, and never clears
+			continue
+		}
+		if verdict.Problems = append(verdict.Problems, string(code)); verdict.OK() {
+			verdict.Reception = dbusapi.ReceptionImpaired
+		}
+	}
+	return monitor.Report{Health: verdict, Client: h.client}
+}
+
+// probe watches one daemon until ctx ends. A hung daemon keeps its name on the bus and
+// may still serve its properties, so the question is one that only its main loop answers.
+// Only one is ever open, so that they do not pile up on the bus.
+func probe(ctx context.Context, daemon *dbusapi.Client, h *health, log *slog.Logger) {
+	markHung := func() {
+		if h.setHung(ctx, true) {
+			log.Error("the daemon does not answer")
+		}
+	}
+	for sleep(ctx, probeInterval) {
+		overdue := time.AfterFunc(probePatience, markHung)
+		_, err := daemon.GetMessage(ctx, 0)
+		overdue.Stop()
+		if errors.Is(err, engine.ErrNotFound) {
+			h.setHung(ctx, false)
+		} else if !follow.Passing(err) {
+			markHung()
+		}
+	}
 }

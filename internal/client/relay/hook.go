@@ -9,6 +9,8 @@ import (
 	"log/slog"
 	"os"
 	"os/exec"
+	"strconv"
+	"sync"
 	"syscall"
 	"time"
 )
@@ -29,7 +31,34 @@ func newHook(o Options, health *health) (*hook, error) {
 	return &hook{o, health}, nil
 }
 
-// deliver does not try a failed hook again: it may have sounded its siren first.
+// run empties a lane until ctx ends. nextToRun says which hooks may run at once.
+func (h *hook) run(ctx context.Context, l *lane) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	for ctx.Err() == nil {
+		var due time.Time
+		e := l.take(func(queue []*entry) (next *entry) {
+			next, due = nextToRun(queue, time.Now())
+			return next
+		})
+		switch {
+		case e != nil:
+			running.Go(func() {
+				if h.deliver(ctx, l.delivery(e).forSounding()) == nil {
+					l.finish(e)
+					l.bell.ring()
+				}
+			})
+		case due.IsZero():
+			l.bell.wait(ctx, nil)
+		default:
+			l.bell.wait(ctx, time.After(time.Until(due)))
+		}
+	}
+}
+
+// deliver fails only if ctx ends first. It does not try a failed hook again, because
+// that may have sounded its siren first.
 func (h *hook) deliver(ctx context.Context, d delivery) error {
 	limited, cancel := context.WithTimeout(ctx, h.TimeLimit)
 	defer cancel()
@@ -57,8 +86,8 @@ func (h *hook) deliver(ctx context.Context, d delivery) error {
 func (h *hook) command(d delivery) *exec.Cmd {
 	cmd := exec.Command(h.Program)
 	cmd.Stdin = bytes.NewReader(d.json(h.Options))
-	m := d.announced()
-	cmd.Env = append(os.Environ(), "CBD_KIND="+string(m.Kind), "CBD_LEVEL="+string(m.Level), "CBD_TONE="+string(m.Tone))
+	cmd.Env = append(os.Environ(), "CBD_KIND="+string(d.Kind), "CBD_LEVEL="+string(d.Level), "CBD_TONE="+string(d.Tone),
+		"CBD_TEST="+strconv.FormatBool(d.isTest()), "CBD_DRILL="+strconv.FormatBool(d.Drill))
 	return cmd
 }
 

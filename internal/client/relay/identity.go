@@ -24,6 +24,9 @@ func (us microseconds) time() time.Time { return time.UnixMicro(int64(us)) }
 
 func keyOf(m dbusapi.Message) key { return key{m.ID, microseconds(m.Received.UnixMicro())} }
 
+// precedes reports whether both the ids and the times say that k came before other.
+func (k key) precedes(other key) bool { return k.ID < other.ID && k.Received <= other.Received }
+
 func (k key) uid(device Device) string {
 	return fmt.Sprintf("%s:%d:%x", device, k.ID, uint64(k.Received))
 }

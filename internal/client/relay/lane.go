@@ -15,34 +15,58 @@ import (
 	"cbd/internal/client/statefile"
 )
 
-// longQueue is the length past which a lane lets go of the ordinary messages that
-// the daemon does. That bounds it by the daemon's own limits.
-const longQueue = 1000
+// A traffic says which messages a lane carries. It forms part of a cursor's file name.
+type traffic string
 
-// A deliverFunc returns once it is done with d. It fails only if ctx ends first.
-type deliverFunc func(ctx context.Context, d delivery) error
+const (
+	allMessages  traffic = "all"
+	warningsOnly traffic = "warnings"
+	ordinaryOnly traffic = "messages"
+)
 
-// A lane delivers messages to one destination, in order and at least once.
+func (t traffic) hasWarnings() bool { return t != ordinaryOnly }
+func (t traffic) hasOrdinary() bool { return t != warningsOnly }
+
+func isWarning(m dbusapi.Message) bool { return m.Kind == engine.KindWarning }
+
+// An entry is a message in a lane's queue.
+type entry struct {
+	message *dbusapi.Message
+	version version
+	// amends is the text of this warning that goes to the destination before it, and
+	// updates the warning that this one replaces there. Either may be nil.
+	amends, updates *version
+	urgency         urgency
+	queuedAt        time.Time
+	// taken says that it is being delivered, and done that it has been.
+	taken, done bool
+}
+
+// A lane holds what one destination is still to get. The source fills it (backlog.go),
+// and the destination takes entries and finishes them, several at once if it can.
 type lane struct {
 	path    string
-	wants   func(dbusapi.Message) bool
-	deliver deliverFunc
+	carries traffic
 	log     *slog.Logger
-	bell    doorbell
-	saving  sync.Mutex
+	// complete adds what is known of a warning at the time of its delivery.
+	complete                 func(delivery) delivery
+	bell, wantsPage, unsaved doorbell
+
+	saving sync.Mutex
+	saved  string
 
 	mu     sync.Mutex
 	cursor cursor
-	// queue's first message is being delivered.
-	queue []dbusapi.Message
+	queue  []*entry
+	backlog
 	// startAt is set in a lane that has no cursor yet. What came before is history.
 	startAt time.Time
 }
 
-func openLane(o Options, name string, wants func(dbusapi.Message) bool, deliver deliverFunc) *lane {
+func openLane(o Options, name string, carries traffic, complete func(delivery) delivery, bell doorbell) *lane {
 	l := &lane{
-		path: filepath.Join(o.StateDir, name+".json"), wants: wants, deliver: deliver,
-		log: o.Log.With("destination", name), bell: newDoorbell(),
+		path: filepath.Join(o.StateDir, name+".json"), carries: carries, log: o.Log.With("destination", name),
+		complete: complete, bell: bell, unsaved: newDoorbell(),
 	}
 	var err error
 	switch l.cursor, err = readCursor(l.path); {
@@ -56,129 +80,93 @@ func openLane(o Options, name string, wants func(dbusapi.Message) bool, deliver 
 	return l
 }
 
-func (l *lane) run(ctx context.Context) {
-	for ctx.Err() == nil {
-		if d, found := l.first(); !found {
-			select {
-			case <-l.bell:
-			case <-ctx.Done():
-			}
-		} else if l.deliver(ctx, d) == nil {
-			l.finishFirst()
-			l.save()
-		}
-	}
+func (l *lane) delivery(e *entry) delivery {
+	return l.complete(delivery{Message: *e.message, amends: e.amends, updates: e.updates})
 }
 
-func (l *lane) first() (d delivery, found bool) {
+func (l *lane) length() int {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if len(l.queue) == 0 {
-		return delivery{}, false
-	}
-	return l.cursor.delivery(l.queue[0]), true
+	return len(l.queue) + len(l.behindBacklog)
 }
 
-func (l *lane) finishFirst() {
+// pending reports whether there is an entry to take.
+func (l *lane) pending() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.cursor.advance(l.queue[0])
-	l.queue[0] = dbusapi.Message{}
-	l.queue = l.queue[1:]
+	return firstUntaken(l.queue) != nil
+}
+
+func firstUntaken(queue []*entry) *entry {
+	if i := slices.IndexFunc(queue, func(e *entry) bool { return !e.taken }); i >= 0 {
+		return queue[i]
+	}
+	return nil
+}
+
+// take returns the entry that pick chooses from the queue, or nil.
+func (l *lane) take(pick func(queue []*entry) *entry) *entry {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	e := pick(l.queue)
+	if e != nil {
+		e.taken = true
+	}
+	return e
+}
+
+// putBack lets an entry be taken again, in its old place.
+func (l *lane) putBack(e *entry) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	e.taken = false
+}
+
+// finish records that the destination has had e. The cursor passes an ordinary message
+// only once all before it are done.
+func (l *lane) finish(e *entry) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	e.done = true
+	if isWarning(*e.message) {
+		l.cursor.advance(*e.message)
+		l.queue = slices.DeleteFunc(l.queue, func(other *entry) bool { return other == e })
+	}
+	for len(l.queue) > 0 && l.queue[0].done {
+		l.cursor.advance(*l.queue[0].message)
+		l.queue[0], l.queue = nil, l.queue[1:]
+	}
+	l.askForPage()
+	l.unsaved.ring()
+}
+
+// keepSaved stores the cursor after deliveries, which so never wait for the disk.
+func (l *lane) keepSaved(ctx context.Context) {
+	for l.unsaved.wait(ctx, nil) {
+		l.save()
+	}
 }
 
 // save stores the cursor. If it cannot, delivery goes on from the one in memory.
 func (l *lane) save() {
 	l.saving.Lock()
 	defer l.saving.Unlock()
-	l.mu.Lock()
-	content, placed := jsonLine(l.cursor), l.startAt.IsZero()
-	l.mu.Unlock()
-	if !placed {
+	content, placed := l.encodeCursor()
+	if !placed || string(content) == l.saved {
 		return
 	}
 	if err := statefile.Replace(l.path, content); err != nil {
 		l.log.Error("cannot store the cursor, so a restart will send doubles", "error", err)
-	}
-}
-
-func (l *lane) received(m dbusapi.Message) {
-	if !l.wants(m) {
 		return
 	}
+	l.saved = string(content)
+}
+
+func (l *lane) encodeCursor() (content []byte, placed bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.queue = append(l.queue, m)
-	l.bell.ring()
-}
-
-// changed queues m again if it is a partial warning that has gained text.
-func (l *lane) changed(m dbusapi.Message) {
-	if last := l.lastVersion(keyOf(m)); last != nil && last.amendedBy(m) {
-		l.received(m)
+	if l.feed == live && len(l.queue) == 0 {
+		l.cursor.shorten()
 	}
-}
-
-func (l *lane) lastVersion(wanted key) *version {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for _, m := range slices.Backward(l.queue) {
-		if keyOf(m) == wanted {
-			v := versionOf(m)
-			return &v
-		}
-	}
-	return l.cursor.find(func(k key) bool { return k == wanted })
-}
-
-func (l *lane) removed(id engine.ID) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if len(l.queue) > longQueue {
-		waiting := slices.DeleteFunc(l.queue[1:], func(m dbusapi.Message) bool { return m.ID == id && !isWarning(m) })
-		l.queue = l.queue[:1+len(waiting)]
-	}
-}
-
-// catchUp queues and returns what the lane has missed of the daemon's messages.
-func (l *lane) catchUp(held []dbusapi.Message) []dbusapi.Message {
-	held = slices.DeleteFunc(slices.Clone(held), func(m dbusapi.Message) bool { return !l.wants(m) })
-	l.mu.Lock()
-	placing := !l.startAt.IsZero()
-	if placing {
-		l.skipHistory(held)
-	}
-	l.cursor.prune(held)
-	missed := l.cursor.missed(held, l.queue)
-	l.queue = append(l.queue, missed...)
-	l.mu.Unlock()
-	l.bell.ring()
-	if placing {
-		l.save()
-	}
-	return missed
-}
-
-// skipHistory places a new cursor. A time in the future is from a wrong clock.
-func (l *lane) skipHistory(held []dbusapi.Message) {
-	now := time.Now()
-	start := now.Add(-now.Sub(l.startAt)) // the date may have been set meanwhile
-	for _, m := range held {
-		if m.Received.Before(start) || m.Received.After(now) {
-			l.cursor.advance(m)
-		}
-	}
-	l.startAt = time.Time{}
-}
-
-// A doorbell wakes one goroutine, and never makes the ringer wait.
-type doorbell chan struct{}
-
-func newDoorbell() doorbell { return make(doorbell, 1) }
-
-func (d doorbell) ring() {
-	select {
-	case d <- struct{}{}:
-	default:
-	}
+	return jsonLine(l.cursor), l.startAt.IsZero()
 }

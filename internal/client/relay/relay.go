@@ -1,37 +1,40 @@
-// Package relay passes the daemon's messages on to an MQTT broker and to a
-// program. docs/gateways.md is the reference.
+// Package relay passes the daemon's messages on to an MQTT broker, a program and an
+// HTTP server. docs/gateways.md is the reference.
 //
-// Each destination is a lane, with a queue, a stored cursor and a goroutine of its
-// own, so none can hold up another.
+// One goroutine follows the daemon (source.go). It fills a lane for each destination:
+// a queue with a stored cursor, which that destination empties at its own pace, so
+// that none can hold up another. States, such as the current warning, are no queues:
+// only the newest is sent, and it waits behind no backlog.
+//
+// Delivery is at least once. What the daemon removed while the relay was stopped is
+// gone. If the daemon loses its database, every new warning is still sent. An ordinary
+// message is then missed only if it came while the relay was stopped, with an id that
+// was used before, and with the clock set back among the times already relayed.
 package relay
 
 import (
 	"context"
-	"log/slog"
+	"fmt"
+	"net"
+	"net/http"
 	"sync"
-	"time"
 
-	"cbd/dbusapi"
-	"cbd/engine"
-	"cbd/internal/client/follow"
-)
-
-const (
-	catchUpTimeout = time.Minute
-	catchUpRetry   = 2 * time.Second
+	"cbd/internal/client/monitor"
+	"cbd/internal/client/web"
 )
 
 type relay struct {
 	Options
-	lanes  []*lane
 	health *health
-	latest *latestWarning
-	// listed holds the messages of the last catching up, whose signals may be still
-	// to come. It is nil until that has succeeded.
-	listed map[key]bool
+	force  *inForce
+	lanes  []*lane
+	// publish wakes the broker's goroutine, and reconnect ends its pause between attempts.
+	publish, reconnect doorbell
+	// workers run until their context ends.
+	workers []func(context.Context)
 }
 
-// Run relays until ctx ends. It waits for a daemon or broker that is away.
+// Run relays until ctx ends. It waits for a daemon or destination that is away.
 func Run(ctx context.Context, o Options) error {
 	if err := o.Check(); err != nil {
 		return err
@@ -41,148 +44,127 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 	defer state.Close()
-	r := &relay{Options: o, health: newHealth(o.Device), latest: newLatestWarning(o)}
-	if err := r.addHook(); err != nil {
-		return err
-	}
-	b, err := r.addBroker()
-	if err != nil {
-		return err
+	r := &relay{Options: o, publish: newDoorbell(), reconnect: newDoorbell()}
+	r.health = newHealth(o.Device, r.publish)
+	r.force = openInForce(o, r.health, r.publish)
+	for _, add := range []func() error{r.addHook, r.addBroker, r.addPost, r.addMonitor} {
+		if err := add(); err != nil {
+			return err
+		}
 	}
 
-	var workers sync.WaitGroup
-	defer workers.Wait()
-	if b != nil {
-		workers.Go(func() { b.run(ctx, r.health.topic, r.latest.topic) })
+	var running sync.WaitGroup
+	for _, work := range append(r.workers, r.force.keepStored, newSource(r).run) {
+		running.Go(func() { work(ctx) })
 	}
-	for _, l := range r.lanes {
-		workers.Go(func() { l.run(ctx) })
-	}
-	r.followDaemon(ctx)
+	running.Wait()
+	r.saveCursors()
+	r.force.store(true)
 	return nil
 }
 
-func isWarning(m dbusapi.Message) bool  { return m.Kind == engine.KindWarning }
-func isOrdinary(m dbusapi.Message) bool { return !isWarning(m) }
-func isAny(dbusapi.Message) bool        { return true }
+// addLane opens the lane whose cursor has that name. It rings bell for each new entry.
+func (r *relay) addLane(name string, carries traffic, bell doorbell) *lane {
+	l := openLane(r.Options, name, carries, r.force.complete, bell)
+	r.lanes = append(r.lanes, l)
+	r.workers = append(r.workers, l.keepSaved)
+	return l
+}
 
-// addHook gives warnings a lane to themselves, so that they never wait for the
-// hook of an ordinary message.
+// addTwoLanes gives warnings a lane to themselves, for a destination that takes one
+// message at a time.
+func (r *relay) addTwoLanes(name string, empty func(context.Context, *lane)) {
+	for _, carries := range []traffic{warningsOnly, ordinaryOnly} {
+		l := r.addLane(name+"-"+string(carries), carries, newDoorbell())
+		r.workers = append(r.workers, func(ctx context.Context) { empty(ctx, l) })
+	}
+}
+
+func (r *relay) saveCursors() {
+	for _, l := range r.lanes {
+		l.save()
+	}
+}
+
 func (r *relay) addHook() error {
 	if r.Program == "" {
 		return nil
 	}
 	h, err := newHook(r.Options, r.health)
 	if err == nil {
-		r.addLane("hook-warnings", isWarning, h.deliver)
-		r.addLane("hook-messages", isOrdinary, h.deliver)
+		r.addTwoLanes("hook", h.run)
 	}
 	return err
 }
 
-func (r *relay) addBroker() (*broker, error) {
+func (r *relay) addPost() error {
+	if r.Post.URL == "" {
+		return nil
+	}
+	p, err := newPoster(r.Options, r.health)
+	if err == nil {
+		r.addTwoLanes("post", p.run)
+	}
+	return err
+}
+
+// addBroker lists the topics in the order in which they go when several are ready.
+func (r *relay) addBroker() error {
 	if r.Broker.URL == "" {
-		return nil, nil
+		return nil
 	}
-	b, err := newBroker(r.Options, r.health)
+	b, err := newBroker(r.Options, r.health, r.publish, r.reconnect)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	r.addLane("mqtt", isAny, func(ctx context.Context, d delivery) error {
-		return b.deliver(ctx, publication{topic: messagesTopic, payload: d.json(r.Options)})
-	})
+	addQueue := func(t topic, cursor string, carries traffic, encode func(delivery, Options) []byte) {
+		b.add(t, queuedTopic{r.addLane(cursor, carries, r.publish), func(d delivery) publication {
+			return t.publication(r.Device, encode(d, r.Options))
+		}})
+	}
+	addQueue(messagesTopic, "mqtt", allMessages, delivery.json)
+	b.add(currentTopic, r.force.gravest.topic)
+	b.add(warningTopic, r.force.latest.topic)
+	b.add(healthTopic, r.health.topic)
 	if r.CAP {
-		r.addLane("cap", isWarning, func(ctx context.Context, d delivery) error {
-			return b.deliver(ctx, publication{topic: capTopic, payload: d.cap(r.Options)})
-		})
+		addQueue(capTopic, "cap", warningsOnly, delivery.cap)
 	}
-	return b, nil
+	if r.HomeAssistant {
+		addDiscovery(b, r.Options, r.force.gravest.topic, r.health.topic)
+		addQueue(eventTopic, "homeassistant", warningsOnly, delivery.event)
+	}
+	r.workers = append(r.workers, b.run)
+	return nil
 }
 
-func (r *relay) addLane(name string, wants func(dbusapi.Message) bool, deliver deliverFunc) {
-	r.lanes = append(r.lanes, openLane(r.Options, name, wants, deliver))
+func (r *relay) addMonitor() error {
+	if r.Listen == "" {
+		return nil
+	}
+	listener, err := net.Listen("tcp", r.listenAddress())
+	if err != nil {
+		return fmt.Errorf("cannot serve /healthz and /metrics: %w", err)
+	}
+	r.Log.Info("serving /healthz and /metrics", "address", listener.Addr().String())
+	mux := http.NewServeMux()
+	monitor.Handle(mux, r.report)
+	r.workers = append(r.workers, func(ctx context.Context) {
+		if err := web.Serve(ctx, listener, mux); err != nil {
+			r.Log.Error("no longer serving /healthz and /metrics", "error", err)
+		}
+	})
+	return nil
 }
 
-func (r *relay) followDaemon(ctx context.Context) {
-	events := follow.Daemon(ctx, r.Bus)
-	var last follow.Event
-	var retry <-chan time.Time
-	for {
-		select {
-		case e, open := <-events:
-			if !open {
-				return
-			}
-			last = e
-			r.handle(e)
-		case <-retry:
-		}
-		retry = nil
-		if last.Client != nil && r.listed == nil && !r.catchUp(ctx, last.Client) {
-			retry = time.After(catchUpRetry)
-		}
-	}
-}
-
-func (r *relay) handle(e follow.Event) {
-	switch e.Kind {
-	case dbusapi.DaemonStopped:
-		r.Log.Warn("waiting for the daemon", "reason", e.Err)
-		r.listed = nil
-	case dbusapi.MessageReceived:
-		r.received(e.Message)
-	case dbusapi.MessageChanged:
-		r.latest.changed(e.Message)
-		for _, l := range r.lanes {
-			l.changed(e.Message)
-		}
-	case dbusapi.MessageRemoved:
-		for _, l := range r.lanes {
-			l.removed(e.ID)
-		}
-	default:
-	}
-	r.health.setDaemon(e)
-}
-
-func (r *relay) received(m dbusapi.Message) {
-	// Before catching up, an ordinary message would move the cursor past the ones
-	// that were missed. A warning moves nothing, and cannot wait.
-	if r.listed[keyOf(m)] || r.listed == nil && !isWarning(m) {
-		return
-	}
-	r.latest.received(m, time.Now())
+func (r *relay) report() monitor.Report {
+	var queued int
 	for _, l := range r.lanes {
-		l.received(m)
+		queued += l.length()
 	}
-}
-
-// catchUp queues what the daemon holds and a lane has not had.
-func (r *relay) catchUp(ctx context.Context, client *dbusapi.Client) (done bool) {
-	listing, cancel := context.WithTimeout(ctx, catchUpTimeout)
-	defer cancel()
-	var held []dbusapi.Message
-	listed := make(map[key]bool)
-	for m, err := range client.AllMessages(listing, dbusapi.Filter{}) {
-		if err != nil {
-			if ctx.Err() == nil && !follow.Passing(err) {
-				r.Log.Error("cannot list the daemon's messages", "error", err)
-				r.health.setProblem(problemListing, "The relay cannot list the daemon's messages.")
-			}
-			return false
-		}
-		held, listed[keyOf(m)] = append(held, m), true
+	report := r.health.forMonitor()
+	report.Gauges = []monitor.Gauge{
+		{Name: "cbd_relay_warnings", Help: "Real warnings that are current.", Value: uint64(r.force.count())},
+		{Name: "cbd_relay_queued", Help: "Deliveries that wait in the relay's memory.", Value: uint64(queued)},
 	}
-	r.listed = listed
-	r.health.setProblem(problemListing, "")
-
-	missed := make(map[key]bool)
-	for _, l := range r.lanes {
-		for _, m := range l.catchUp(held) {
-			missed[keyOf(m)] = true
-		}
-	}
-	r.latest.catchUp(held, missed)
-	r.Log.Info("following the daemon", slog.Int("missed", len(missed)))
-	return true
+	return report
 }

@@ -1,56 +1,35 @@
 package relay
 
 import (
+	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"net"
 	"strings"
 	"time"
 
 	"github.com/eclipse/paho.golang/packets"
-	"github.com/eclipse/paho.golang/paho"
 )
 
 const (
-	answerTimeout    = 20 * time.Second
-	farewellTimeout  = 2 * time.Second
-	keepAliveSeconds = 60
-	atLeastOnce      = 1
-	// packetOverhead is more than a PUBLISH adds to its topic and payload.
-	packetOverhead = 64
-	// packetTooLarge is not among the reasons for a PUBACK, but some brokers use it.
-	packetTooLarge = packets.DisconnectPacketTooLarge
+	// answerTimeout is the longest that the relay waits for any answer.
+	answerTimeout   = 20 * time.Second
+	farewellTimeout = 500 * time.Millisecond
+	usualKeepAlive  = 60 * time.Second
+	atLeastOnce     = 1
+	// maxInFlight is the most publications that await an answer, if the broker allows it.
+	maxInFlight = 64
+	// maxIncoming is the largest packet that the broker may send.
+	maxIncoming = 64 << 10
+	// noRetainedCopies asks for no retained message on subscribing (MQTT 5 3.8.3.1).
+	noRetainedCopies = 2
 )
 
-// A topic is the last level of a topic name.
-type topic string
-
-const (
-	messagesTopic topic = "messages"
-	capTopic      topic = "cap"
-	warningTopic  topic = "warning"
-	healthTopic   topic = "health"
-)
-
-func (t topic) name(device Device) string { return "cbd/" + string(device) + "/" + string(t) }
-
-func (t topic) contentType() string {
-	if t == capTopic {
-		return "application/cap+xml"
-	}
-	return "application/json"
-}
-
-type publication struct {
-	topic   topic
-	payload []byte
-	retain  bool
-	expires time.Time // zero for never
-}
-
-// A refusal is a broker's no to one publication, on a connection that still works.
+// A refusal is a broker's no to one publication.
 type refusal struct {
 	reason string
 	// final says that the fault lies in the publication, so asking again is no use.
@@ -59,13 +38,34 @@ type refusal struct {
 
 func (r refusal) Error() string { return r.reason }
 
+// refusalOf cuts the library's explanation of a reason code down to its name. Some
+// brokers use the code for a packet that is too large in a PUBACK too.
+func refusalOf(code byte, explanation string) refusal {
+	name, _, _ := strings.Cut(explanation, " - ")
+	return refusal{
+		reason: strings.TrimSpace(fmt.Sprintf("%s (0x%02X)", name, code)),
+		final:  code == packets.DisconnectPacketTooLarge || code == packets.PubackPayloadFormatInvalid,
+	}
+}
+
 // A session is one connection to the broker. It keeps no state there, because the
 // cursors say what is still to be sent.
+//
+// It uses the library's packets but not its client, which can either publish in order
+// without waiting or report the answers, but not both.
 type session struct {
-	client    *paho.Client
-	conn      net.Conn
-	device    Device
-	maxPacket int
+	conn net.Conn
+	// incoming is closed when the connection ends, and readError then says why.
+	incoming  chan *packets.ControlPacket
+	readError error
+	lastID    uint16
+
+	// These are the broker's terms, from its CONNACK.
+	maxPacket, quota     int
+	keepAlive            time.Duration
+	canRetain, canAnswer bool
+	// roundTrip is how long that CONNACK took.
+	roundTrip time.Duration
 }
 
 func connect(ctx context.Context, a access, device Device) (*session, error) {
@@ -75,68 +75,132 @@ func connect(ctx context.Context, a access, device Device) (*session, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &session{conn: conn, device: device, maxPacket: math.MaxInt32}
-	s.client = paho.NewClient(paho.ClientConfig{Conn: packets.NewThreadSafeConn(conn), PacketTimeout: answerTimeout})
-	answer, err := s.client.Connect(ctx, &paho.Connect{
-		ClientID: "cbd-" + string(device), CleanStart: true, KeepAlive: keepAliveSeconds,
-		Username: a.user, UsernameFlag: a.user != "", Password: []byte(a.password), PasswordFlag: a.password != "",
-		// The library allocates room for as many as may come, and none will.
-		Properties:     &paho.ConnectProperties{ReceiveMaximum: paho.Uint16(1), RequestProblemInfo: true},
-		WillMessage:    &paho.WillMessage{Topic: healthTopic.name(device), Payload: lastWill(device), QoS: atLeastOnce, Retain: true},
-		WillProperties: &paho.WillProperties{ContentType: healthTopic.contentType()},
-	})
-	switch {
-	case err != nil && answer != nil:
-		return nil, fmt.Errorf("refused: %s", reasonName(answer.ReasonCode, (&packets.Connack{ReasonCode: answer.ReasonCode}).Reason()))
-	case err != nil:
-		return nil, fmt.Errorf("no answer in MQTT 5: %w", err)
-	case answer.Properties != nil && answer.Properties.MaximumPacketSize != nil:
-		s.maxPacket = int(min(*answer.Properties.MaximumPacketSize, math.MaxInt32))
+	s := &session{conn: conn, incoming: make(chan *packets.ControlPacket, maxInFlight)}
+	go s.read()
+	if err := s.greet(ctx, connectPacket(a, device)); err != nil {
+		s.close()
+		return nil, err
 	}
 	return s, nil
 }
 
-// reasonName cuts the library's explanation of a reason code down to its name.
-func reasonName(code byte, explanation string) string {
-	name, _, _ := strings.Cut(explanation, " - ")
-	return strings.TrimSpace(fmt.Sprintf("%s (0x%02X)", name, code))
+func connectPacket(a access, device Device) *packets.Connect {
+	largest := uint32(maxIncoming)
+	return &packets.Connect{
+		ProtocolName: "MQTT", ProtocolVersion: 5,
+		ClientID: "cbd-" + string(device), CleanStart: true, KeepAlive: uint16(usualKeepAlive / time.Second),
+		Username: a.user, UsernameFlag: a.user != "", Password: []byte(a.password), PasswordFlag: a.password != "",
+		Properties: &packets.Properties{MaximumPacketSize: &largest},
+		WillFlag:   true, WillTopic: healthTopic.name(device), WillMessage: lastWill(device), WillQOS: atLeastOnce, WillRetain: true,
+		WillProperties: &packets.Properties{ContentType: jsonType},
+	}
 }
 
-// publish waits for the broker's answer. Any error but a refusal ends the session.
-func (s *session) publish(ctx context.Context, p publication) error {
-	packet := &paho.Publish{
-		Topic: p.topic.name(s.device), Payload: p.payload, QoS: atLeastOnce, Retain: p.retain,
-		Properties: &paho.PublishProperties{ContentType: p.topic.contentType()},
-	}
-	if !p.expires.IsZero() {
-		seconds := math.Ceil(time.Until(p.expires).Seconds())
-		if seconds <= 0 {
-			return nil
-		}
-		packet.Properties.MessageExpiry = paho.Uint32(uint32(seconds))
-	}
-	if len(packet.Topic)+len(packet.Payload)+packetOverhead > s.maxPacket {
-		return refusal{fmt.Sprintf("larger than the broker's limit of %d bytes", s.maxPacket), true}
-	}
-	answer, err := s.client.Publish(ctx, packet)
-	switch {
-	case err == nil || ctx.Err() != nil:
+func (s *session) greet(ctx context.Context, hello *packets.Connect) error {
+	began := time.Now()
+	if err := s.write(encode(hello), answerTimeout); err != nil {
 		return err
-	case answer != nil:
-		code := answer.ReasonCode
-		final := code == packetTooLarge || code == packets.PubackPayloadFormatInvalid
-		return refusal{reasonName(code, (&packets.Puback{ReasonCode: code}).Reason()), final}
-	case errors.Is(err, paho.ErrInvalidArguments):
-		return refusal{reason: err.Error()}
 	}
-	s.conn.Close()
-	<-s.client.Done()
+	select {
+	case <-ctx.Done():
+		return fmt.Errorf("no answer in MQTT 5: %w", ctx.Err())
+	case p, open := <-s.incoming:
+		if !open {
+			return fmt.Errorf("no answer in MQTT 5: %w", s.readError)
+		}
+		answer, isAnswer := p.Content.(*packets.Connack)
+		if !isAnswer {
+			return errors.New("no answer in MQTT 5: the first packet is no CONNACK")
+		}
+		if answer.ReasonCode != packets.ConnackSuccess {
+			return fmt.Errorf("refused: %w", refusalOf(answer.ReasonCode, answer.Reason()))
+		}
+		s.roundTrip = time.Since(began)
+		s.takeTerms(answer.Properties)
+		return nil
+	}
+}
+
+func (s *session) takeTerms(terms *packets.Properties) {
+	s.maxPacket, s.quota, s.keepAlive = math.MaxInt32, maxInFlight, usualKeepAlive
+	if terms.MaximumPacketSize != nil {
+		s.maxPacket = int(min(*terms.MaximumPacketSize, math.MaxInt32))
+	}
+	if terms.ReceiveMaximum != nil {
+		s.quota = max(1, min(int(*terms.ReceiveMaximum), maxInFlight))
+	}
+	if terms.ServerKeepAlive != nil && *terms.ServerKeepAlive > 0 {
+		s.keepAlive = min(time.Duration(*terms.ServerKeepAlive)*time.Second, usualKeepAlive)
+	}
+	s.canRetain = terms.RetainAvailable == nil || *terms.RetainAvailable != 0
+	s.canAnswer = terms.MaximumQOS == nil || *terms.MaximumQOS >= atLeastOnce
+}
+
+func (s *session) read() {
+	defer close(s.incoming)
+	reader := bufio.NewReader(s.conn)
+	for {
+		p, err := packets.ReadPacket(reader)
+		if err != nil {
+			s.readError = err
+			return
+		}
+		s.incoming <- p
+	}
+}
+
+func encode(packet io.WriterTo) []byte {
+	var encoded bytes.Buffer
+	_, _ = packet.WriteTo(&encoded) // a buffer takes everything
+	return encoded.Bytes()
+}
+
+// prepare returns the packet for p under a new id, or why the broker's terms rule it out.
+func (s *session) prepare(p publication) (id uint16, encoded []byte, no *refusal) {
+	s.lastID = s.lastID%math.MaxUint16 + 1
+	if p.subscribe {
+		filters := []packets.SubOptions{{Topic: p.name, RetainHandling: noRetainedCopies}}
+		return s.lastID, encode(&packets.Subscribe{PacketID: s.lastID, Subscriptions: filters}), nil
+	}
+	properties := &packets.Properties{ContentType: p.contentType}
+	if !p.expires.IsZero() {
+		seconds := uint32(max(1, math.Ceil(time.Until(p.expires).Seconds())))
+		properties.MessageExpiry = &seconds
+	}
+	encoded = encode(&packets.Publish{
+		PacketID: s.lastID, Topic: p.name, Payload: p.payload, QoS: atLeastOnce, Retain: p.retain, Properties: properties,
+	})
+	switch {
+	case len(encoded) > s.maxPacket:
+		no = &refusal{reason: fmt.Sprintf("larger than the broker's limit of %d bytes", s.maxPacket), final: true}
+	case !s.canAnswer:
+		no = &refusal{reason: "it does not offer QoS 1"}
+	case p.retain && !s.canRetain:
+		no = &refusal{reason: "it does not retain messages"}
+	}
+	return s.lastID, encoded, no
+}
+
+func (s *session) write(encoded []byte, limit time.Duration) error {
+	if err := s.conn.SetWriteDeadline(time.Now().Add(limit)); err != nil {
+		return err
+	}
+	_, err := s.conn.Write(encoded)
 	return err
 }
 
-// leave has the broker publish the last will, as it would after a crash.
+// leave has the broker publish the last will, as it would after a crash. If the packet
+// cannot be sent, closing the connection has the same effect.
 func (s *session) leave() {
-	// Neither call can fail in a way that leaves the connection open.
-	_ = s.conn.SetWriteDeadline(time.Now().Add(farewellTimeout))
-	_ = s.client.Disconnect(&paho.Disconnect{ReasonCode: packets.DisconnectDisconnectWithWillMessage})
+	_ = s.write(encode(&packets.Disconnect{ReasonCode: packets.DisconnectDisconnectWithWillMessage}), farewellTimeout)
+}
+
+// close does not wait, because closing TLS on a dead link can take seconds.
+func (s *session) close() {
+	go func() {
+		s.conn.Close()
+		for range s.incoming {
+			continue // the reader ends only once its packets are taken
+		}
+	}()
 }

@@ -1,0 +1,223 @@
+package relay
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"sync"
+	"time"
+
+	"cbd/dbusapi"
+	"cbd/engine"
+	"cbd/internal/client/current"
+)
+
+const (
+	ledgerName = "current.json"
+	// expiryLead is how long before a warning expires the daemon is asked about it, so
+	// that the broker's copy can be renewed in time.
+	expiryLead = 2 * time.Second
+	noWarning  = `{"Level":"none"}`
+)
+
+// inForce knows which warnings are current (W13), and keeps two topics up to date.
+type inForce struct {
+	Options
+	health   *health
+	unstored doorbell
+
+	mu    sync.Mutex
+	board current.Board
+	// informed says that the board has had the daemon's list.
+	informed bool
+	// warnings are those that were current at the last look, the gravest first.
+	warnings        []current.Warning
+	gravest, latest shownWarning
+	// newest is the last real warning to arrive.
+	newest dbusapi.Message
+}
+
+func openInForce(o Options, health *health, publish doorbell) *inForce {
+	f := &inForce{
+		Options: o, health: health, unstored: newDoorbell(),
+		gravest: shownWarning{name: currentTopic, topic: newRetained(publish)},
+		latest:  shownWarning{name: warningTopic, topic: newRetained(publish)},
+	}
+	if ledger, err := current.ReadLedger(f.ledgerPath()); err == nil {
+		f.board = ledger.Board(current.Now())
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		o.Log.Warn("cannot read the ages of warnings, so going by the clock", "error", err)
+	}
+	return f
+}
+
+func (f *inForce) ledgerPath() string { return filepath.Join(f.StateDir, ledgerName) }
+
+func (f *inForce) apply(s dbusapi.Signal) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if s.Kind == dbusapi.MessageReceived && current.IsReal(s.Message) {
+		if _, listed := f.board.Find(s.Message); !listed {
+			f.newest = s.Message
+		}
+	}
+	f.board.Apply(current.Now(), s)
+	f.publish()
+}
+
+// catchUp takes the daemon's warnings, by rising id.
+func (f *inForce) catchUp(listed []dbusapi.Message) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.board.CatchUp(current.Now(), listed[max(0, len(listed)-current.MaxWarnings):])
+	for _, m := range listed {
+		if current.IsReal(m) {
+			f.newest = m
+		}
+	}
+	f.informed = true
+	f.unstored.ring()
+	f.publish()
+}
+
+func (f *inForce) confirm() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.board.Confirm(current.Now())
+	f.unstored.ring()
+}
+
+func (f *inForce) refresh() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.publish()
+}
+
+func (f *inForce) publish() {
+	now := current.Now()
+	warnings := f.board.Current(now, f.Lifetime)
+	if !slices.EqualFunc(warnings, f.warnings, func(a, b current.Warning) bool { return a.Key == b.Key }) {
+		f.unstored.ring()
+	}
+	f.warnings = warnings
+	if w, found := f.board.Find(f.newest); found && w.Left(now, f.Lifetime) > 0 {
+		f.latest.show(f.Options, w, now)
+	}
+	switch {
+	case f.countReal() > 0:
+		f.gravest.show(f.Options, warnings[0], now)
+		f.health.setLevel(warnings[0].Level)
+	case f.informed:
+		f.gravest.topic.set(currentTopic.publication(f.Device, []byte(noWarning)))
+		f.health.setLevel("")
+	}
+}
+
+func (f *inForce) countReal() int {
+	if len(f.warnings) == 0 || !current.IsReal(f.warnings[0].Message) {
+		return 0
+	}
+	return len(f.warnings)
+}
+
+// count returns how many real warnings are current.
+func (f *inForce) count() int {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.countReal()
+}
+
+func (f *inForce) lead() time.Duration { return min(expiryLead, f.Lifetime/4) }
+
+// nextCheck fires shortly before a warning expires, and again when it does.
+func (f *inForce) nextCheck() <-chan time.Time {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if len(f.warnings) == 0 {
+		return nil
+	}
+	// Timers stand still while the device sleeps, so none is set for long.
+	wait, now := time.Minute, current.Now()
+	for _, w := range f.warnings {
+		left := w.Left(now, f.Lifetime)
+		if left > f.lead() {
+			left -= f.lead()
+		}
+		wait = min(wait, left)
+	}
+	return time.After(wait)
+}
+
+// expiring returns the warnings for which nextCheck has fired.
+func (f *inForce) expiring() (ids []engine.ID) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	now := current.Now()
+	for _, w := range f.warnings {
+		if w.Left(now, f.Lifetime) <= f.lead() {
+			ids = append(ids, w.ID)
+		}
+	}
+	return ids
+}
+
+// complete adds when a warning was last heard, and whether it has ended. One that the
+// daemon no longer lists goes by the wall clock, and in doubt has not ended.
+func (f *inForce) complete(d delivery) delivery {
+	if !isWarning(d.Message) {
+		return d
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if w, found := f.board.Find(d.Message); found {
+		d.LastHeard, d.ended = w.LastHeard, w.Left(current.Now(), f.Lifetime) <= 0
+	} else if expires, known := expiry(d.Message, f.Lifetime); known {
+		d.ended = time.Now().After(expires)
+	}
+	return d
+}
+
+// keepStored writes the ages of warnings whenever the set of current ones changes. A
+// repeat alone writes nothing.
+func (f *inForce) keepStored(ctx context.Context) {
+	for f.unstored.wait(ctx, nil) {
+		f.store(false)
+	}
+}
+
+func (f *inForce) store(stopping bool) {
+	f.mu.Lock()
+	ledger, informed := f.board.Ledger(current.Now()), f.informed
+	f.mu.Unlock()
+	if !informed {
+		return
+	}
+	ledger.Stopped = stopping
+	if err := ledger.Write(f.ledgerPath()); err != nil {
+		f.Log.Warn("cannot keep the ages of warnings, so a restart will go by the clock", "error", err)
+	}
+}
+
+// A shownWarning is a retained topic that holds one warning, which the broker drops by
+// itself when it expires.
+type shownWarning struct {
+	name  topic
+	topic *retained
+	shown delivery
+}
+
+// show publishes w if it is new to the topic, has gained text or was heard again.
+func (s *shownWarning) show(o Options, w current.Warning, now current.Moment) {
+	d := delivery{Message: w.Message}
+	if before := versionOf(s.shown.Message); before.amendedBy(w.Message) {
+		d.amends = &before
+	} else if before.key == keyOf(w.Message) {
+		d.amends, d.Read, d.Store = s.shown.amends, s.shown.Read, s.shown.Store
+	}
+	s.shown = d
+	p := s.name.publication(o.Device, d.json(o))
+	p.expires = time.Now().Add(w.Left(now, o.Lifetime))
+	s.topic.set(p)
+}

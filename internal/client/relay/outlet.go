@@ -1,0 +1,88 @@
+package relay
+
+import "time"
+
+const (
+	// Each new try of a topic on which the broker hangs up costs a connection, so those
+	// tries are further apart than after a refusal.
+	firstHangUpPause = 2 * time.Second
+	lastHangUpPause  = time.Minute
+)
+
+// A standing says how the broker has been treating a topic.
+//
+//	Standing  Is sent                              Becomes
+//	accepted  with others, many at once            refused, on a refusal; suspect, if the connection ends first
+//	refused   one at a time, after a pause         accepted, when one is taken
+//	suspect   only while nothing else is awaited   accepted, when one is taken; reported and paused, if the
+//	                                               connection ends again
+//
+// A broker that hangs up does not say on what, and that is how the relay finds out.
+type standing int
+
+const (
+	accepted standing = iota
+	refused
+	suspect
+)
+
+// An outlet is one topic as the broker's goroutine sees it.
+type outlet struct {
+	topic topic
+	supply
+	standing standing
+	inFlight int
+	// timeouts counts the sessions in a row that fell silent while this topic was awaited.
+	timeouts int
+	pause    backoff
+	retryAt  time.Time
+	// afterConnecting is a pause that starts with the next session, so that the other
+	// topics go first however long connecting takes.
+	afterConnecting time.Duration
+}
+
+func (o *outlet) beginSession(now time.Time) {
+	o.resend()
+	if o.afterConnecting > 0 {
+		o.retryAt, o.afterConnecting = now.Add(o.afterConnecting), 0
+	}
+}
+
+func (o *outlet) ready(now time.Time) bool {
+	return !now.Before(o.retryAt) && (o.standing == accepted || o.inFlight == 0) && o.pending()
+}
+
+func (o *outlet) accept() { o.standing, o.timeouts, o.pause, o.retryAt = accepted, 0, 0, time.Time{} }
+
+// refuse starts a pause, unless an earlier publication of the same burst has.
+func (o *outlet) refuse(now time.Time) {
+	if o.standing, o.timeouts = refused, 0; !now.Before(o.retryAt) {
+		o.retryAt = now.Add(o.pause.next(firstPause, lastPause))
+	}
+}
+
+// pauseAfterHangUp keeps the pause short for messages, since the relay is of little use
+// without that topic.
+func (o *outlet) pauseAfterHangUp() {
+	if o.topic == messagesTopic {
+		o.afterConnecting = o.pause.next(firstPause, lastPause)
+	} else {
+		o.afterConnecting = o.pause.next(firstHangUpPause, lastHangUpPause)
+	}
+}
+
+// nextOutlet returns the ready outlet with the fewest publications in flight, so that a
+// backlog on one topic holds up no other, or nil. A suspect goes first, or a backlog
+// would never leave it a turn alone.
+func nextOutlet(outlets []*outlet, now time.Time) (next *outlet) {
+	for _, o := range outlets {
+		switch {
+		case !o.ready(now):
+		case o.standing == suspect:
+			return o
+		case next == nil || o.inFlight < next.inFlight:
+			next = o
+		}
+	}
+	return next
+}
