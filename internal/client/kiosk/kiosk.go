@@ -1,5 +1,12 @@
 // Package kiosk serves a public display: warnings fill the screen, and it never
 // looks calm while it is deaf. It changes nothing in the daemon.
+//
+// The server draws the screen, and sends it again at each change and each check. A page
+// that hears nothing for three checks says so, even if its script has died. Without
+// JavaScript the page reloads every five seconds, and warnings share the screen.
+//
+// The hold runs on the time since boot, so setting the clock does not change it, and
+// kiosk.json carries it across a restart. Package current says how a reboot is bridged.
 package kiosk
 
 import (

@@ -2,6 +2,7 @@ package menu
 
 import (
 	"errors"
+	"slices"
 
 	"cbd/dbusapi"
 	"cbd/engine"
@@ -18,6 +19,11 @@ type surroundings struct {
 
 func (v *visit) surroundings() (surroundings, error) {
 	waiting := v.catalogue.waiting(v.properties.Pending)
+	// A message that is open is not waiting, unless it is a warning, which needs its OK.
+	openID, _ := v.idField() // It is 0 on a page that has no message.
+	if open := v.catalogue.find([]engine.ID{openID}); len(open) == 1 && open[0].Kind != engine.KindWarning {
+		waiting = slices.DeleteFunc(waiting, func(id engine.ID) bool { return id == openID })
+	}
 	for i, id := range waiting {
 		m, err := v.client.GetMessage(v.ctx, id)
 		if !errors.Is(err, engine.ErrNotFound) { // or it went just now

@@ -13,7 +13,7 @@ func WarningHeading(t *words.Table, m dbusapi.Message) h.Node {
 	return h.Join(
 		h.El("header", LevelIcon(m.Level).Node(), h.El("div",
 			h.El("h2", h.Text(word)),
-			h.If(title != word, h.El("p", h.El("bdi", h.Text(title)))))),
+			h.If(title != word, h.El("p", h.Text(title))))),
 		h.If(notReal != "", h.El("p.ribbon", h.Text(notReal))))
 }
 
