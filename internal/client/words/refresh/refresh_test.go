@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	project tree = ".."
-	remedy       = "run go generate ./internal/client/words"
+	project = tree("..")
+	remedy  = "run go generate ./internal/client/words"
 )
 
 func check(t *testing.T, err error) {
