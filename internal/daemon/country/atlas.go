@@ -67,7 +67,7 @@ func (a *Atlas) NetworkPlan(c engine.Country, network pdu.Network) engine.Plan {
 	plan.On, plan.Locked = switches(t.Default, own)
 
 	national := slices.Concat(own.channels(), t.Default.channels(), providerChannels(a.providersXML, c, owner))
-	listed := slices.Concat(operator.channels(), national)
+	listed := slices.Concat(operator.channels(), markSpare(national, own.Uses.set))
 	listed = markLocked(markLoud(listed, own.Loud.set), own.LockedChannels.set, plan.Locked)
 	plan.Channels = withoutShadowed(slices.Concat(a.extra, listed))
 	return plan

@@ -45,6 +45,14 @@ func markLocked(entries []engine.WarningChannels, channels pdu.Channels, levels 
 	})
 }
 
+// markSpare marks the channels for real alerts that a country does not use, if it
+// is known which it does.
+func markSpare(entries []engine.WarningChannels, used pdu.Channels) []engine.WarningChannels {
+	return divide(entries, used, func(e *engine.WarningChannels, inside bool) {
+		e.Spare = len(used) > 0 && !inside && isReal(e.Level)
+	})
+}
+
 // divide cuts each entry into its channels inside set and those outside, and lets
 // mark change each part.
 func divide(entries []engine.WarningChannels, set pdu.Channels, mark func(e *engine.WarningChannels, inside bool)) []engine.WarningChannels {
