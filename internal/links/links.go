@@ -1,3 +1,39 @@
-// Package links deals with the phone numbers, web addresses and USSD strings in a
-// broadcast's text (X4).
+// Package links finds the phone numbers, web addresses and USSD strings in a
+// broadcast's text (X4), and turns them into URIs.
+//
+// A wrong number in a warning is worse than none, so a number is offered whole or
+// not at all. That is decided in four steps, each in its own file:
+//
+//   - run.go reads every group of digits that could belong together.
+//   - bounds.go cuts that run into numbers, and drops those whose start or end is in doubt.
+//   - cues.go weighs the words around each, from the lists in words.go.
+//   - phones.go decides by form and cue whether it is a phone number.
+//
+// The text is scanned by hand, with the domain list of xurls, because that
+// package's expression takes tens of milliseconds and megabytes to compile.
 package links
+
+// A Kind says what can be done with a Link.
+type Kind string
+
+// The kinds of link.
+const (
+	Phone Kind = "phone"
+	URL   Kind = "url"
+	USSD  Kind = "ussd"
+)
+
+// A Link is a phone number ready to dial, a URL as it was written, or a USSD string.
+type Link struct {
+	Kind   Kind
+	Target string
+}
+
+// Find returns the links in text, in order and each once.
+func Find(text string) []Link {
+	s := newScanner(text)
+	for i := 0; i < len(s.text); {
+		i = max(s.scan(i), i+1)
+	}
+	return s.links
+}

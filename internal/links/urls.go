@@ -1,4 +1,4 @@
-package engine
+package links
 
 import (
 	"slices"
@@ -20,7 +20,7 @@ const (
 
 // scanURL takes a URL, a bare domain or an e-mail address, which is no link,
 // and returns its end. It returns i if none starts there.
-func (s *linkScanner) scanURL(i int) int {
+func (s *scanner) scanURL(i int) int {
 	if !isWordPart(s.text[i]) {
 		return i
 	}
@@ -46,7 +46,7 @@ func (s *linkScanner) scanURL(i int) int {
 }
 
 // nameEnd returns the end of the words joined by dots or hyphens that start at i.
-func (s *linkScanner) nameEnd(i int) int {
+func (s *scanner) nameEnd(i int) int {
 	for {
 		i = s.skip(i, isWordPart)
 		next := s.skip(i, func(r rune) bool { return r == '-' })
@@ -61,15 +61,15 @@ func (s *linkScanner) nameEnd(i int) int {
 }
 
 // scanDomain takes the longest domain that starts the name from start to end.
-func (s *linkScanner) scanDomain(start, end int) int {
+func (s *scanner) scanDomain(start, end int) int {
 	certain := s.at(end) == '/' || s.at(start+3) == '.' && s.lower(start, start+3) == "www"
 	for dot := end - 1; dot > start; dot-- {
 		if s.text[dot] != '.' {
 			continue
 		}
 		if isTopLevelDomain(string(s.written[dot+1:end]), certain) && !isVersion(s.lower(start, dot)) {
-			if s.at(end) == ':' && !notDigit(s.at(end+1)) {
-				end = s.skip(end+1, func(r rune) bool { return !notDigit(r) })
+			if s.at(end) == ':' && isDigit(s.at(end+1)) {
+				end = s.skip(end+1, isDigit)
 			}
 			if s.at(end) == '/' || s.at(end) == '?' && isWordPart(s.at(end+1)) {
 				end = s.pathEnd(end)
@@ -98,7 +98,7 @@ func isTopLevelDomain(label string, certain bool) bool {
 }
 
 // pathEnd returns where a URL that goes on at i ends.
-func (s *linkScanner) pathEnd(i int) int {
+func (s *scanner) pathEnd(i int) int {
 	end, depth := i, 0
 	for ; i < len(s.text); i++ {
 		r := s.written[i]
@@ -118,7 +118,9 @@ func (s *linkScanner) pathEnd(i int) int {
 	return end
 }
 
-func (s *linkScanner) addURL(start, end int) int {
-	s.add(start, end, Link{LinkURL, string(s.text[start:end])})
+func (s *scanner) addURL(start, end int) int {
+	if !s.touchesGap(start, end, urlPunctuation+"-") {
+		s.add(Link{URL, string(s.text[start:end])})
+	}
 	return end
 }
