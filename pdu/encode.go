@@ -165,7 +165,10 @@ func (w pageWriter) fit(characters [][]byte) int {
 
 // fill returns the content of a page that holds characters.
 func (w pageWriter) fill(characters [][]byte) []byte {
-	units := slices.Concat(w.prefix, slices.Concat(characters...))
+	units := append(make([]byte, 0, pageSeptets+1), w.prefix...)
+	for _, character := range characters {
+		units = append(units, character...)
+	}
 	for len(units) < w.room {
 		units = append(units, w.padding...)
 	}

@@ -15,7 +15,7 @@ const (
 // septetAt returns the i-th septet of packed, which starts at the low bit of
 // the first octet (TS 23.038 6.1.2.2).
 func septetAt(packed []byte, i int) byte {
-	octet, shift := i*7/8, i*7%8
+	octet, shift := uint(i)*7/8, uint(i)*7%8
 	septet := packed[octet] >> shift
 	if shift > 1 {
 		septet |= packed[octet+1] << (8 - shift)
@@ -27,7 +27,7 @@ func septetAt(packed []byte, i int) byte {
 func pack(septets []byte) []byte {
 	packed := make([]byte, (len(septets)*7+7)/8)
 	for i, septet := range septets {
-		octet, shift := i*7/8, i*7%8
+		octet, shift := uint(i)*7/8, uint(i)*7%8
 		packed[octet] |= septet << shift
 		if shift > 1 {
 			packed[octet+1] |= septet >> (8 - shift)
@@ -74,6 +74,9 @@ func (c charset) lookUp(septet byte, escaped bool) rune {
 func (c charset) appendSeptets(septets []byte, r rune) ([]byte, bool) {
 	if r == 0 {
 		return septets, false
+	}
+	if r > 0 && int(r) < len(c.locking) && c.locking[r] == r { // as most of ASCII is
+		return append(septets, byte(r)), true
 	}
 	if i := slices.Index(c.locking[:], r); i >= 0 {
 		return append(septets, byte(i)), true

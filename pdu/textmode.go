@@ -47,12 +47,15 @@ func textModeHeader(fields string) ([]byte, error) {
 }
 
 func textModeContent(c Coding, body string) ([]byte, error) {
+	if c.alphabet() == alphabet7Bit && !c.hasHeader() {
+		return packTextMode(c, body)
+	}
 	octets, err := hex.DecodeString(strings.Trim(body, " \t\r\n\""))
 	switch alphabet := c.alphabet(); {
 	case (alphabet == alphabetUCS2 || alphabet == alphabetEither) && isWideText(body):
 		return widenTextMode(c, body)
 	case alphabet == alphabetEither && (err != nil || votesForUCS2(octets) <= 0),
-		alphabet == alphabet7Bit && (err != nil || !c.hasHeader()):
+		alphabet == alphabet7Bit && err != nil:
 		return packTextMode(c, body)
 	case err != nil:
 		return nil, fmt.Errorf("coding 0x%02X calls for a body in hex: %w", byte(c), err)
@@ -83,13 +86,13 @@ func packTextMode(c Coding, text string) ([]byte, error) {
 	if c == codingPrefixed7Bit && len(text) >= prefixSeptets && (text[2] == '\r' || text[2] == '\n') {
 		w.prefix = nil // the modem has left it in
 	}
-	var septets []byte
+	septets, charset := make([]byte, 0, pageSeptets+2), defaultCharset()
 	for _, r := range fromUTF8OrLatin1(text) {
 		if r == 'ç' { // what some conversion tables make of septet 0x09
 			r = 'Ç'
 		}
 		var ok bool
-		if septets, ok = defaultCharset().appendSeptets(septets, r); !ok {
+		if septets, ok = charset.appendSeptets(septets, r); !ok {
 			septets = append(septets, '?')
 		}
 		if len(w.prefix)+len(septets) > pageSeptets {

@@ -18,6 +18,7 @@ func decodeCommand() *cobra.Command {
 		GroupID: groupTools,
 		Short:   "Print the messages in an AT log or in lines of hex",
 		Long: `Print the messages in an AT log or in lines of hex, from FILE or standard input.
+The log may be as it was pasted: with timestamps, line numbers, quotes or brackets.
 It needs no daemon and filters nothing. A repeated message is printed once, and
 unfinished ones come at the end, marked as partial.
 

@@ -3,6 +3,7 @@ package links
 import (
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // A cue says how strongly the words around a number call it a phone number.
@@ -45,7 +46,7 @@ func (s *scanner) cueFor(n number) cue {
 			found = max(found, nearCue)
 		}
 	}
-	if around := s.lower(n.start()-reach, n.end()+reach); containsAnyOf(around, dialSigns) || s.at(n.end()) == '番' {
+	if around := s.lower(n.start()-reach, n.end()+reach); hasDialSign(around) || s.at(n.end()) == '番' {
 		if n.isLong() {
 			return linkedCue
 		}
@@ -169,7 +170,7 @@ func (s *scanner) isInSeries(n number) bool {
 func (s *scanner) dialWordFollows(i int) bool {
 	word, end := s.wordAfter(i)
 	second, _ := s.wordAfter(end)
-	return isDialWord(word) || isDialWord(second) || s.at(i) == '番' || containsAnyOf(s.lower(i, i+reach), dialSigns)
+	return isDialWord(word) || isDialWord(second) || s.at(i) == '番' || hasDialSign(s.lower(i, i+reach))
 }
 
 // emergencyFollows reports whether the text goes on at i as in "110 or 112".
@@ -255,6 +256,11 @@ func (s *scanner) isCapitals(start, end int) bool {
 }
 
 func endsInAnyOf(word, endings string) bool {
+	// Few words get past this, and it is much faster than the loop.
+	const shortest = len("str")
+	if len(word) < shortest || !strings.Contains(endings, word[len(word)-shortest:]) {
+		return false
+	}
 	for ending := range strings.FieldsSeq(endings) {
 		if strings.HasSuffix(word, ending) {
 			return true
@@ -263,9 +269,12 @@ func endsInAnyOf(word, endings string) bool {
 	return false
 }
 
-func containsAnyOf(text, parts string) bool {
-	for part := range strings.FieldsSeq(parts) {
-		if strings.Contains(text, part) {
+func hasDialSign(text string) bool {
+	if utf8.RuneCountInString(text) == len(text) {
+		return false // None is ASCII.
+	}
+	for sign := range strings.FieldsSeq(dialSigns) {
+		if strings.Contains(text, sign) {
 			return true
 		}
 	}

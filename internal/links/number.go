@@ -28,7 +28,16 @@ func (n number) fields() []string {
 	return fields
 }
 
-func (n number) digits() string { return strings.Join(n.fields(), "") }
+func (n number) digits() string {
+	if len(n) == 1 {
+		return n[0].digits
+	}
+	digits := make([]byte, 0, 2*maxPhoneDigits)
+	for _, g := range n {
+		digits = append(digits, g.digits...)
+	}
+	return string(digits)
+}
 
 // length counts the digits.
 func (n number) length() (count int) {

@@ -82,7 +82,7 @@ func (s *scanner) areaCodeEnd(i int) int {
 
 // readRun returns the groups from start on that no word or end of a sentence divides.
 func (s *scanner) readRun(start int) number {
-	var run number
+	run := make(number, 0, 4)
 	for next, before := start, noJoint; ; {
 		g := s.readGroup(next, before)
 		run = append(run, g)

@@ -31,10 +31,11 @@ func (s *scanner) readTime(i int, before joint) (meaning, int) {
 // isTimeOrDate reports whether a token starts with one. After other digits,
 // "12-05-24" could be the rest of a phone number, so it counts only at the start.
 func isTimeOrDate(token string, startsRun bool) bool {
+	if !strings.ContainsFunc(token, notDigit) {
+		return false
+	}
 	fields := strings.FieldsFunc(token, notDigit)
 	switch {
-	case len(fields) < 2:
-		return false
 	case token[len(fields[0])] == ':':
 		return inRange(fields[0], 0, 24) && len(fields[1]) == 2
 	case inWordList(" 24/7 24/24 7/7 7/24 24/7/365 ", token):

@@ -1,5 +1,15 @@
 // Package atlog finds the broadcast pages in a log of a modem's output, or in
-// lines of hex, in the forms in which people save them.
+// lines of hex, in the forms in which people save or paste them.
+//
+// A line of the log passes through these steps:
+//
+//   - input.go decodes the file and cuts it at each CR and LF.
+//   - speakers.go sorts the lines by port or program, where the log says.
+//   - reports.go looks for a report such as +CBM anywhere in the line, and wrapper.go
+//     learns from that line what the logger puts around the modem's text.
+//   - stream.go follows the conversation, and gives the lines after a report to its
+//     body: hexbody.go in PDU mode, textbody.go in text mode.
+//   - barehex.go takes the pages that no report announces.
 package atlog
 
 import (
@@ -62,24 +72,23 @@ func (l *logReader) read(r io.Reader) error {
 	input := newInput(r)
 	var pieces splitter
 	for !l.stopped {
-		c, err := input.next()
-		if err != nil {
-			// What a failure has cut short is no line, but the last may lack its end.
-			if errors.Is(err, io.EOF) {
-				l.take(pieces.rest())
-				return nil
-			}
+		chunk, err := input.next()
+		if errors.Is(err, io.EOF) {
+			l.take(pieces.rest()) // The last line may lack its end, but what a failure has cut short is no line.
+			return nil
+		} else if err != nil {
 			return err
 		}
-		if p, ok := pieces.add(c); ok {
+		for p, rest, ok := pieces.cut(chunk); ok && !l.stopped; p, rest, ok = pieces.cut(rest) {
 			l.take(p)
+			input.count(p.end)
+			l.line = input.line()
 		}
-		l.line = input.line()
 	}
 	return nil
 }
 
-// take passes a piece of the log, less its wrapping, to the stream it is from.
+// take passes a piece of the log to the stream it is from.
 func (l *logReader) take(p piece) {
 	if p.text == "" {
 		if l.plain != nil {
@@ -89,33 +98,37 @@ func (l *logReader) take(p piece) {
 		}
 		return
 	}
-	r := unwrap(p.text)
+	r := readRecord(p.text)
 	l.plain = nil
-	if r.ignored {
+	if r.form == remark {
 		return
 	}
-	s := l.stream(r.speaker)
-	switch {
-	case r.sent:
+	switch s := l.stream(r.speaker); r.form {
+	case command:
 		s.command(r.text)
-	case r.fragment:
-		s.feed(l.line, r.text)
-	case r.escaped:
-		s.feed(l.line, strings.TrimSuffix(r.text, "\n")+"\n")
+	case fragment:
+		s.feed(line{number: l.line, piece: piece{text: r.text}})
+	case exact:
+		s.feedLines(line{number: l.line, piece: piece{text: r.text}})
 	default:
-		l.plain = s
-		s.take(line{number: l.line, piece: piece{text: r.text, end: p.end}, prefix: r.prefix})
+		if s.unwrap(line{number: l.line, piece: piece{text: r.text, end: p.end}}) {
+			l.plain = s
+		}
 	}
 }
 
 func (l *logReader) stream(speaker string) *stream {
-	s := &stream{output: &l.output, speaker: speaker}
-	if i := slices.IndexFunc(l.streams, func(s *stream) bool { return s.speaker == speaker }); i >= 0 {
+	var s *stream
+	switch i := slices.IndexFunc(l.streams, func(s *stream) bool { return s.speaker == speaker }); {
+	case i >= 0:
 		s = l.streams[i]
 		l.streams = slices.Delete(l.streams, i, i+1)
-	} else if len(l.streams) == maxStreams {
+	case len(l.streams) == maxStreams:
 		l.streams[0].finish()
 		l.streams = slices.Delete(l.streams, 0, 1)
+	}
+	if s == nil {
+		s = &stream{output: &l.output, speaker: strings.Clone(speaker)}
 	}
 	l.streams = append(l.streams, s)
 	return s

@@ -3,22 +3,31 @@ package atlog
 import (
 	"encoding/hex"
 	"fmt"
+	"iter"
 	"strings"
 	"unicode"
 )
 
-// headerDigits is the length in hex of the shortest page.
-const headerDigits = 12
+const (
+	// headerDigits is the length in hex of the shortest page.
+	headerDigits = 12
+	// pageSize is the length in octets of a full page.
+	pageSize = 88
+)
 
 // compact returns text without what people put between, around and after the
 // octets of a page. What remains should be hex digits.
 func compact(text string) string {
+	if isHex(text) {
+		return text
+	}
 	for _, comment := range [...]string{" #", "\t#", " //"} {
 		text, _, _ = strings.Cut(text, comment)
 	}
 	var digits strings.Builder
+	digits.Grow(len(text))
 	for group := range strings.FieldsFuncSeq(text, isSeparator) {
-		if len(group) > 2 && strings.EqualFold(group[:2], "0x") {
+		if len(group) > 2 && group[0] == '0' && (group[1] == 'x' || group[1] == 'X') {
 			if group = group[2:]; len(group) == 1 {
 				digits.WriteByte('0')
 			}
@@ -29,12 +38,43 @@ func compact(text string) string {
 }
 
 func isSeparator(r rune) bool {
-	return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || strings.ContainsRune(`:,;-"'`, r)
+	if r > unicode.MaxASCII {
+		return unicode.In(r, unicode.White_Space, unicode.Cf, unicode.Quotation_Mark)
+	}
+	return !isHexDigit(byte(r)) && isIn(" \t\r\n:,;-\"'`[](){}|<>", byte(r))
 }
 
-func notHex(r rune) bool { return !unicode.Is(unicode.ASCII_Hex_Digit, r) }
+func notHex(r rune) bool { return r > unicode.MaxASCII || !isHexDigit(byte(r)) }
 
-func isHex(digits string) bool { return digits != "" && !strings.ContainsFunc(digits, notHex) }
+func isHex(digits string) bool { return digits != "" && skip(digits, 0, isHexDigit) == len(digits) }
+
+// hexRuns yields each run of hex digits in text that is long enough for a page and
+// stands apart from any word. A run beside other signs is part of a damaged page.
+func hexRuns(text string) iter.Seq[string] {
+	const neighbours = " \t\"'`[](){}<>|:;,=.*\\$"
+	isApart := func(i int) bool {
+		return i < 0 || i >= len(text) || text[i] > unicode.MaxASCII || isIn(neighbours, text[i])
+	}
+	return func(yield func(string) bool) {
+		for start := 0; start+headerDigits <= len(text); {
+			end := skip(text, start, isHexDigit)
+			if end-start >= headerDigits && isApart(end) && (isApart(start-1) || strings.HasSuffix(text[:start], "0x")) &&
+				!yield(text[start:end]) {
+				return
+			}
+			start = end + 1
+		}
+	}
+}
+
+func longestHexRun(text string) (longest string) {
+	for run := range hexRuns(text) {
+		if len(run) > len(longest) {
+			longest = run
+		}
+	}
+	return longest
+}
 
 // nearlyHex reports whether digits look like a page, sound or damaged.
 func nearlyHex(digits string) bool {
@@ -50,19 +90,24 @@ func nearlyHex(digits string) bool {
 // isIdentity reports whether digits are an IMSI, IMEI or ICCID, which modems
 // give on a line of their own.
 func isIdentity(digits string) bool {
+	const longest = 20
+	if len(digits) > longest {
+		return false
+	}
 	decimal := strings.Trim(strings.TrimRight(digits, "Ff"), "0123456789") == ""
 	return decimal && len(digits) >= 14 && len(digits) <= 17 ||
-		strings.HasPrefix(digits, "89") && len(digits) >= 18 && len(digits) <= 20 && isHex(digits)
+		strings.HasPrefix(digits, "89") && len(digits) >= 18 && isHex(digits)
 }
 
-func decodeHex(digits string) ([]byte, error) {
+// decodeHex appends the octets to dst.
+func decodeHex(dst []byte, digits string) ([]byte, error) {
+	if octets, err := hex.AppendDecode(dst, []byte(digits)); err == nil {
+		return octets, nil
+	}
 	for i, r := range digits {
 		if notHex(r) {
 			return nil, fmt.Errorf("octet %d: %q is not a hex digit", i/2+1, r)
 		}
 	}
-	if len(digits)%2 != 0 {
-		return nil, fmt.Errorf("octet %d: half of it is missing, as there are %d hex digits", len(digits)/2+1, len(digits))
-	}
-	return hex.DecodeString(digits)
+	return nil, fmt.Errorf("octet %d: half of it is missing, as there are %d hex digits", len(digits)/2+1, len(digits))
 }

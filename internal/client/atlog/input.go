@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"strings"
 	"time"
 
 	"golang.org/x/text/encoding/unicode"
@@ -13,6 +14,8 @@ import (
 const (
 	// maxLine allows for the longest message, 9600 octets, written as "0x00, ".
 	maxLine = 64 << 10
+	// chunkSize is how much is read at once, and sampleSize how much of it tells the encoding.
+	chunkSize, sampleSize = 32 << 10, 4 << 10
 	// patience is how long a live source may be silent within one body.
 	patience = time.Second
 )
@@ -28,12 +31,12 @@ type input struct {
 }
 
 func newInput(r io.Reader) *input {
-	in := &input{Reader: bufio.NewReader(r)}
+	in := &input{Reader: bufio.NewReaderSize(r, chunkSize)}
 	_, in.failure = in.Peek(4)
-	start, _ := in.Peek(in.Buffered())
+	start, _ := in.Peek(min(in.Buffered(), sampleSize))
 	in.hasFeeds = bytes.IndexByte(start, '\n') >= 0
 	if order, ok := utf16Order(start); ok && in.failure == nil {
-		in.Reader = bufio.NewReader(unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in.Reader))
+		in.Reader = bufio.NewReaderSize(unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in.Reader), chunkSize)
 	}
 	return in
 }
@@ -56,18 +59,27 @@ func utf16Order(start []byte) (unicode.Endianness, bool) {
 	return unicode.LittleEndian, (zeros[1]-zeros[0])*4 > len(start)
 }
 
-func (in *input) next() (byte, error) {
+// next returns as much as can be had without waiting, and at least one byte.
+func (in *input) next() (string, error) {
 	if in.failure != nil && in.Buffered() == 0 {
-		return 0, in.failure
+		return "", in.failure
 	}
-	c, err := in.ReadByte()
-	switch c {
+	if _, err := in.Peek(1); err != nil {
+		return "", err
+	}
+	chunk, _ := in.Peek(in.Buffered()) // neither this nor Discard can fail
+	_, _ = in.Discard(len(chunk))
+	return string(chunk), nil
+}
+
+// count notes the end of a piece.
+func (in *input) count(end byte) {
+	switch end {
 	case '\n':
 		in.feeds++
 	case '\r':
 		in.crs++
 	}
-	return c, err
 }
 
 // line returns the line of the next byte as an editor counts it: CR ends a line
@@ -94,20 +106,30 @@ type splitter struct {
 	dropping bool
 }
 
-func (s *splitter) add(c byte) (piece, bool) {
-	switch {
-	case c == '\r' || c == '\n':
-		p := s.rest()
-		p.end = c
-		return p, true
-	case s.dropping, c == 0: // a serial port gives NUL as it is plugged in
-	case len(s.text) == maxLine:
-		s.text, s.dropping = nil, true
-		return piece{endless: true}, true
-	default:
-		s.text = append(s.text, c)
+// cut returns the next piece and the text after it. If text ends no piece, cut
+// keeps it for the next call and returns false.
+func (s *splitter) cut(text string) (p piece, rest string, ok bool) {
+	end := skip(text, 0, func(c byte) bool { return c > '\r' || c != '\r' && c != '\n' })
+	part := text[:end]
+	if end > 0 && strings.IndexByte(part, 0) >= 0 { // a serial port gives NUL as it is plugged in
+		part = strings.ReplaceAll(part, "\x00", "")
 	}
-	return piece{}, false
+	switch {
+	case s.dropping:
+		part = ""
+	case len(s.text)+len(part) > maxLine:
+		s.text, s.dropping = nil, true
+		return piece{endless: true}, text[end:], true
+	}
+	if end == len(text) {
+		s.text = append(s.text, part...)
+		return piece{}, "", false
+	}
+	if len(s.text) > 0 {
+		part = string(s.text) + part
+	}
+	s.text, s.dropping = s.text[:0], false
+	return piece{text: part, end: text[end]}, text[end+1:], true
 }
 
 // rest returns what has not been ended yet, and starts afresh.

@@ -1,11 +1,11 @@
 package atlog
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
+	"unicode"
 
+	"cbd/internal/vendorlines"
 	"cbd/pdu"
 )
 
@@ -13,8 +13,12 @@ import (
 type line struct {
 	piece
 	number int
-	// prefix is what was cut from the front, which in text mode may prove to be text.
-	prefix string
+	fit    fit
+}
+
+func (l line) with(text string) line {
+	l.text = text
+	return l
 }
 
 // A body is what follows a header, in PDU mode or text mode.
@@ -29,30 +33,19 @@ type body interface {
 	end(o *output)
 }
 
-type replies struct{ broadcast, stored, sms, store, chatter *regexp.Regexp }
-
-var reply = sync.OnceValue(func() replies {
-	return replies{
-		broadcast: regexp.MustCompile(`(?i)\+(?:CBM|XETWSECWARN) ?:`),
-		stored:    regexp.MustCompile(`(?i)\+CMG[RL]:\s*(?:"[^"]*"((?:, *\d+){5})|.*,\s*(\d+))\s*$`),
-		sms:       regexp.MustCompile(`(?i)\+(?:CMT|CDS|CMG[RL]):|AT\+CMG[SWC]=[^?]`),
-		store:     regexp.MustCompile(`(?i)\+(?:CPMS[=:]|CBMI:|CMTI:) *"(\w+)"`),
-		chatter: regexp.MustCompile(`^\s*(?:(?i:AT(?:[+&^#$%*!].*|[EIVZ]\d?)?|OK|ERROR)|RING|RDY|NO CARRIER|POWERED DOWN|` +
-			`(?:SMS|PB) DONE|(?:SMS|Call) Ready|[+^#$%*][A-Z][A-Z0-9 ]*:.*|\+[a-z]+:.*)\s*$`),
-	}
-})
-
 // A stream follows the conversation with one modem.
 type stream struct {
 	*output
 	speaker string
+	wrapper wrapper
 
 	pieces   splitter // of escaped text
 	lastLine int
 
 	body body
-	// model is a prefix of unknown form, as it stood before the latest header.
-	model string
+	// parts is a Unisoc modem's message under way, whose latest part was on partLine.
+	parts    vendorlines.Joiner
+	partLine int
 	// conversation is set once there has been more than bare hex.
 	conversation bool
 	// storedLength is the length of the stored message whose PDU is next, or
@@ -64,29 +57,114 @@ type stream struct {
 
 const smsFollows = -1
 
-// feed takes text that may hold any number of lines, or part of one.
-func (s *stream) feed(number int, text string) {
-	s.lastLine = number
-	for _, c := range []byte(text) {
-		if p, ok := s.pieces.add(c); ok {
-			s.take(line{piece: p, number: number})
+// unwrap takes a line as it was pasted. It reports whether the line's end is the
+// modem's own, and not the logger's.
+func (s *stream) unwrap(l line) (plain bool) {
+	w := &s.wrapper
+	switch r := findReport(l.text); {
+	case r.kind.isBroadcast() && !isComment(l.text):
+		if r.start > 0 || !w.open {
+			*w = learnWrapper(l.text[:r.start])
+			l.text = l.text[len(w.prefix):]
 		}
+		l.fit = wrapped
+	case w.open:
+	default:
+		if l.text, l.fit = w.cutPrefix(l.text); l.fit != wrapped {
+			return s.takeUnwrapped(l)
+		}
+	}
+	for more := true; more; {
+		content, after := w.cutContent(l.text)
+		plain = s.takeContent(l.with(content), isQuote(w.closer))
+		if l.text, more = w.nextItem(after); !more {
+			s.offerHex(l.with(after))
+		}
+	}
+	return plain
+}
+
+// takeUnwrapped takes a line that lacks the wrapper's prefix.
+func (s *stream) takeUnwrapped(l line) (plain bool) {
+	if s.wrapper.closer != 0 {
+		l.fit = foreign // The modem's text would be inside the quotation marks or brackets.
+	}
+	plain = s.takeContent(l.with(strings.TrimSuffix(l.text, s.wrapper.suffix)), false)
+	if last := len(l.text) - 1; s.body == nil && last >= 0 && (isIn("([", l.text[last]) || isQuote(l.text[last])) {
+		if w, start := enclosure(l.text); start == len(l.text) {
+			s.wrapper = wrapper{closer: w.closer, open: true} // A reply starts on the next line.
+		}
+	}
+	return plain
+}
+
+// takeContent takes what a wrapper holds, which may be several lines.
+func (s *stream) takeContent(l line, quoted bool) (plain bool) {
+	if at, _, _ := nextLineEnd(l.text); at < 0 && (!quoted || s.wrapper.open) {
+		s.take(l)
+		return true
+	}
+	if quoted && s.wrapper.closer == '"' {
+		l.text = strings.ReplaceAll(strings.ReplaceAll(l.text, `\""`, `\"\"`), `""`, `"`) // CSV doubles them
+	}
+	s.feedLines(l.with(unescape(l.text, 8)))
+	return false
+}
+
+// feedLines takes text that holds one or more whole lines.
+func (s *stream) feedLines(l line) {
+	s.feed(l)
+	if !strings.HasSuffix(l.text, "\n") {
+		s.feed(l.with("\n"))
 	}
 }
 
+// feed takes text that may hold any number of lines, or part of one.
+func (s *stream) feed(l line) {
+	s.lastLine = l.number
+	for p, rest, ok := s.pieces.cut(l.text); ok; p, rest, ok = s.pieces.cut(rest) {
+		l.piece = p
+		s.take(l)
+	}
+}
+
+// take takes one line of the modem's. Pasting may have joined several reports in it.
 func (s *stream) take(l line) {
 	if l.endless {
 		s.close()
 		s.fail(l.number, errEndless)
 		return
 	}
-	if rest, ok := cutLike(s.model, l.text); ok {
-		l.text = rest
+	r := findReport(l.text)
+	switch {
+	case r.kind == noReport:
+		s.takeOther(l)
+	case isComment(l.text):
+	default:
+		s.offerHex(l.with(l.text[:r.start]))
+		for r.kind != noReport {
+			text, this := l.text[r.start:], r
+			l.text = l.text[r.fields:]
+			if r = findReport(l.text); r.kind != noReport {
+				text = text[:this.fields-this.start+r.start]
+			}
+			s.takeReport(this.kind, l.with(text), text[this.fields-this.start:])
+		}
 	}
-	if strings.Contains(l.text, ":") && s.takeHeader(l) {
-		return
+}
+
+func isComment(text string) bool { return strings.HasPrefix(text[skip(text, 0, isBlank):], "# ") }
+
+// offerHex gives a body in PDU mode a text that is no line of its own, if the text has hex for it.
+func (s *stream) offerHex(l line) {
+	if b, ok := s.body.(*hexBody); ok && len(l.text) >= headerDigits && b.isIn(l.text) && b.add(l) && b.complete() {
+		s.close()
 	}
-	if l.text != "" && reply().chatter.MatchString(l.text) {
+}
+
+// takeOther takes a line that holds no report.
+func (s *stream) takeOther(l line) {
+	if isChatter(l.text) {
 		if s.hasBody() {
 			s.close()
 		}
@@ -102,102 +180,101 @@ func (s *stream) take(l line) {
 	if s.hasBody() {
 		s.close()
 	}
-	if s.body == nil && strings.TrimSpace(l.text) != "" {
+	if s.body == nil && skip(l.text, 0, isBlank) < len(l.text) {
 		s.takeBare(l)
 	}
 }
 
-// takeHeader reports whether l announces a broadcast or a stored message.
-func (s *stream) takeHeader(l line) bool {
-	if at := reply().broadcast.FindStringIndex(l.text); at != nil {
-		before := l.text[:at[0]]
-		if strings.HasPrefix(strings.TrimSpace(before), "# ") {
-			return true // a comment
+// takeReport takes a line that starts with a report. tail is what follows its name.
+func (s *stream) takeReport(kind reportKind, l line, tail string) {
+	s.conversation, s.storedLength = true, 0
+	if kind != storeChoice || s.hasBody() {
+		s.close()
+	}
+	switch kind {
+	case broadcast:
+		s.open(l, tail)
+	case primary:
+		fields, _ := cutFields(tail)
+		if page, err := vendorlines.ParsePrimary(fields); err != nil {
+			s.fail(l.number, err)
+		} else {
+			s.emit(Entry{l.number, []pdu.Page{page}}, nil)
 		}
-		s.open(l, before, l.text[at[1]:])
-		return true
-	}
-	stored := reply().stored.FindStringSubmatch(l.text)
-	switch {
-	case stored != nil && stored[1] != "": // in text mode an SMS has other fields
-		s.open(l, "", stored[1][1:])
-	case stored != nil:
-		s.close()
-		length, _ := strconv.Atoi(stored[2])
-		s.storedLength = max(length, 1)
-	case reply().sms.MatchString(l.text):
-		s.close()
+	case part:
+		fields, _ := cutFields(tail)
+		pages, err := s.parts.Add(nil, fields)
+		s.partLine = l.number
+		s.report(l.number, l.number, pages, err)
+	case stored:
+		s.takeStored(l, tail)
+	case sms:
 		s.storedLength = smsFollows
-	default:
-		return false
+	case storeChoice:
+		s.noteStore(tail)
+	case noReport:
 	}
-	s.conversation = true
-	return true
 }
 
-// open starts the body that a header with these fields announces.
-func (s *stream) open(header line, before, fields string) {
-	s.close()
-	s.conversation, s.storedLength = true, 0
-	if strings.TrimSpace(before) != "" {
-		s.model = before
-	}
-	if strings.Count(fields, ",") > 1 {
-		s.body = &textBody{header: header, fields: fields}
+// open starts the body that a header announces.
+func (s *stream) open(header line, tail string) {
+	fields, rest := cutFields(tail)
+	if !isTextMode(fields) {
+		length := strings.TrimSpace(fields)
+		length = length[:skip(length, 0, isAlphanumeric)]
+		s.body = newHexBody(header.number, length)
+		s.offerHex(header.with(tail[strings.Index(tail, length)+len(length):]))
 		return
 	}
-	fields = strings.TrimSpace(fields)
-	length, rest := fields, ""
-	if i := strings.IndexAny(fields, ", \t"); i >= 0 {
-		length, rest = fields[:i], fields[i:]
+	s.body = &textBody{header: header.number, fields: fields}
+	if text, ok := strings.CutPrefix(rest, " "); ok && text != "" && (isAlphanumeric(text[0]) || text[0] > unicode.MaxASCII) {
+		s.takeOther(header.with(text)) // Pasting has joined the two lines.
+	} else if s.wrapper.closer == 0 {
+		s.wrapper.suffix = rest
 	}
-	s.body = newHexBody(header.number, length)
-	// Pasting a log can join the two lines.
-	if nearlyHex(compact(rest)) {
-		s.take(line{piece: piece{text: rest}, number: header.number})
+}
+
+// takeStored takes the header of a stored message, which is a broadcast or an SMS.
+func (s *stream) takeStored(header line, tail string) {
+	switch m := storedFields().FindStringSubmatch(tail); {
+	case m == nil:
+		s.storedLength = smsFollows
+	case m[1] != "": // in text mode an SMS has other fields
+		s.open(header, m[1][1:])
+	default:
+		length, _ := strconv.Atoi(m[2])
+		s.storedLength = max(length, 1)
+	}
+}
+
+func (s *stream) noteStore(tail string) {
+	if name, ok := strings.CutPrefix(strings.TrimLeft(tail, " \\"), `"`); ok {
+		s.broadcastStore = hasPrefixFold(name, "BM")
 	}
 }
 
 // command notes what a command or reply says about the lines after it.
 func (s *stream) command(text string) {
 	s.conversation, s.storedLength = true, 0
-	if m := reply().store.FindStringSubmatch(text); m != nil {
-		s.broadcastStore = strings.EqualFold(m[1], "BM")
-	}
-	if reply().sms.MatchString(text) {
+	if r := findReport(text); r.kind == storeChoice {
+		s.noteStore(text[r.fields:])
+	} else if r.kind == sms {
 		s.storedLength = smsFollows
 	}
 }
 
-// takeBare reads a line that no +CBM has announced.
-func (s *stream) takeBare(l line) {
-	text := strings.TrimSpace(l.text)
-	digits := compact(text)
-	if !isHex(digits) {
-		digits = compact(text[len(wrapping().label.FindString(text)):])
-	}
-	length := s.storedLength
-	s.storedLength = 0
-	switch {
-	case length != 0:
-		// The length of an SMS leaves out the address that starts its PDU.
-		const pageSize = 88
-		if len(digits) == 2*length && (s.broadcastStore || length == pageSize) {
-			s.parse(l.number, l.number, digits)
-		}
-	case text[0] == '#', isIdentity(digits):
-	case nearlyHex(digits), !s.conversation && len(digits) > 4 && isHex(digits):
-		s.parse(l.number, l.number, digits)
-	}
-}
-
-// parse reports the pages in the hex of the report that starts at line start.
+// parse reports the pages in the hex on line number, of the report that starts at line start.
 func (o *output) parse(start, number int, digits string) {
-	octets, err := decodeHex(digits)
+	var room [2 * pageSize]byte
+	octets, err := decodeHex(room[:0], digits)
 	var pages []pdu.Page
 	if err == nil {
 		pages, err = pdu.Parse(nil, octets)
 	}
+	o.report(start, number, pages, err)
+}
+
+func (o *output) report(start, number int, pages []pdu.Page, err error) {
 	if err != nil {
 		o.fail(number, err)
 	}
@@ -220,4 +297,6 @@ func (s *stream) finish() {
 		s.take(line{piece: p, number: s.lastLine})
 	}
 	s.close()
+	pages, err := s.parts.Flush(nil)
+	s.report(s.partLine, s.partLine, pages, err)
 }

@@ -20,9 +20,10 @@ var errGarbled = errors.New(`the text has characters that its coding lacks, whic
 // A textBody follows "+CBM: <sn>,<mid>,<dcs>,<page>,<pages>". Nothing marks its
 // end but padding, a full page or a line that cannot be part of it.
 type textBody struct {
-	header line
-	fields string
-	first  int // line number
+	header, first int // line numbers
+	fields        string
+	// fit is how the first line of the text was wrapped.
+	fit fit
 	// text has "\n" for each line break, so that a log reads the same however it
 	// was saved. breaks holds the CRs and LFs that have come after it.
 	text, breaks string
@@ -30,14 +31,16 @@ type textBody struct {
 
 func (b *textBody) add(l line) bool {
 	text := l.text
-	if b.header.prefix == "" {
-		text = l.prefix + text // "12:00:00 Flood" is not stamped if its header is not
-	} else if own, ok := cutLike(b.header.prefix, l.prefix); ok {
-		text = own + text
-	}
 	if strings.Trim(text, " \t") != "" {
+		// Where a logger has put its prefix on the header alone, the next prefix ends the text.
+		if b.text != "" && b.fit == bare && l.fit != bare {
+			return false
+		}
+		if l.fit == foreign {
+			return true
+		}
 		if b.text == "" {
-			b.first = l.number
+			b.first, b.fit = l.number, l.fit
 		} else {
 			text = b.text + lineBreaks(b.breaks) + text
 			if _, err := b.page(text); err != nil {
@@ -69,27 +72,37 @@ func (b *textBody) complete() bool {
 
 func (b *textBody) end(o *output) {
 	page, err := b.page(b.text)
-	_, headerErr := b.page("")
-	switch {
-	case headerErr != nil:
-		o.fail(b.header.number, headerErr)
-	case !b.begun():
-		o.fail(b.header.number, errNoBody)
-	case err != nil:
-		o.fail(b.first, err)
-	default:
+	if err == nil && b.begun() {
 		pages := []pdu.Page{page}
-		if !isHex(compact(b.text)) && strings.Count(pdu.Decode(pages).Text, "?") > strings.Count(b.text, "?") {
+		if isGarbled(b.text, pages) {
 			o.fail(b.first, errGarbled)
 		}
-		o.emit(Entry{b.header.number, pages}, nil)
+		o.emit(Entry{b.header, pages}, nil)
+		return
+	}
+	switch _, headerErr := b.page(""); {
+	case headerErr != nil:
+		o.fail(b.header, headerErr)
+	case !b.begun():
+		o.fail(b.header, errNoBody)
+	default:
+		o.fail(b.first, err)
 	}
 }
 
+// isGarbled reports whether the pages have a "?" in place of a character of text.
+func isGarbled(text string, pages []pdu.Page) bool {
+	inAlphabet := func(c byte) bool { return c >= ' ' && c <= '~' && c != '`' || c == '\n' }
+	return skip(text, 0, inAlphabet) < len(text) && !isHex(compact(text)) &&
+		strings.Count(pdu.Decode(pages).Text, "?") > strings.Count(text, "?")
+}
+
 func (b *textBody) page(text string) (pdu.Page, error) {
-	// Only a coding that has text in the body takes text that is not hex.
-	if _, err := pdu.ParseTextMode(b.fields, "text"); err != nil {
-		return pdu.ParseTextMode(b.fields, compact(text))
+	if start := strings.TrimLeft(text, " \t\"'"); start == "" || isHexDigit(start[0]) && isHex(compact(start[:min(len(start), len("0x04"))])) {
+		// Only a coding that has text in the body takes text that is not hex.
+		if _, err := pdu.ParseTextMode(b.fields, "text"); err != nil {
+			return pdu.ParseTextMode(b.fields, compact(text))
+		}
 	}
 	return pdu.ParseTextMode(b.fields, fromUCS2(text))
 }
