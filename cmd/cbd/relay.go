@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -63,6 +64,9 @@ cbd drill --loud.`,
 		o.Log = log
 		// Caught and not ignored, because the hook would inherit that.
 		signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(40) // a gateway has less memory than time to spare
+		}
 		return relay.Run(cmd.Context(), o)
 	}
 	return cmd

@@ -14,7 +14,8 @@ import (
 const (
 	levelTemplate = "{{ value_json.Level }}"
 	// A state of over 255 characters would become "unknown". The attributes have it whole.
-	textTemplate      = "{{ value_json.Text | default('none') | truncate(255, true, '…', 0) }}"
+	// With no text it shows the level, which is "none" only if there is no warning.
+	textTemplate      = "{{ value_json.Text | default(value_json.Level) | truncate(255, true, '…', 0) }}"
 	inForceTemplate   = "{{ 'OFF' if value_json.Level == 'none' else 'ON' }}"
 	receptionTemplate = "{{ value_json.Reception }}"
 	onlineTemplate    = "{{ 'offline' if value_json.State == 'offline' else 'online' }}"
