@@ -33,7 +33,8 @@ type DB struct {
 	version schemaVersion
 	// writer is the connection on which Write runs its prepared statements.
 	writer     *sql.Conn
-	statements map[string]*sql.Stmt
+	statements map[string]*sqlite3.SQLiteStmt
+	values     []driver.NamedValue // room for their arguments
 	wal        *os.File
 	// unmerged counts the rows written since the log was last merged.
 	unmerged atomic.Int64
@@ -58,7 +59,7 @@ func Open(dir string) (_ *DB, err error) {
 		return nil, err
 	}
 
-	db := &DB{pool: connect(path, "mode=rw&_journal_mode=WAL"), statements: make(map[string]*sql.Stmt)}
+	db := &DB{pool: connect(path, "mode=rw&_journal_mode=WAL"), statements: make(map[string]*sqlite3.SQLiteStmt)}
 	defer func() {
 		if err != nil {
 			db.Close()

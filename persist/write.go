@@ -1,7 +1,6 @@
 package persist
 
 import (
-	"context"
 	"encoding/json"
 
 	"cbd/engine"
@@ -38,46 +37,6 @@ func (db *DB) Write(c engine.Changes) error {
 			tx.writeIndex(key, text)
 		}
 	})
-}
-
-// A transaction runs statements until one fails, and keeps that error.
-type transaction struct {
-	db  *DB
-	err error
-}
-
-// transact uses plain statements because a sql.Tx costs a goroutine, and would
-// prepare each statement again.
-func (db *DB) transact(write func(*transaction)) error {
-	if db.writer == nil {
-		return errReadOnly
-	}
-	tx := transaction{db: db}
-	tx.exec("BEGIN IMMEDIATE")
-	write(&tx)
-	tx.exec("COMMIT")
-	if tx.err != nil {
-		// This fails if SQLite has already rolled back, which is as good.
-		_, _ = db.writer.ExecContext(context.Background(), "ROLLBACK")
-	}
-	return classify(tx.err)
-}
-
-func (tx *transaction) exec(query string, args ...any) {
-	if tx.err != nil {
-		return
-	}
-	statement := tx.db.statements[query]
-	if statement == nil {
-		if statement, tx.err = tx.db.writer.PrepareContext(context.Background(), query); tx.err != nil {
-			return
-		}
-		tx.db.statements[query] = statement
-	}
-	if len(args) > 0 {
-		tx.db.unmerged.Add(1)
-	}
-	_, tx.err = statement.Exec(args...)
 }
 
 func (tx *transaction) writeState(c engine.Changes) {
