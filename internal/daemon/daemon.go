@@ -18,7 +18,9 @@ import (
 	"cbd/dbusapi"
 	"cbd/engine"
 	"cbd/internal/daemon/config"
+	"cbd/internal/daemon/power"
 	"cbd/internal/daemon/storage"
+	"cbd/internal/health"
 	"cbd/internal/version"
 	"cbd/modem"
 )
@@ -45,6 +47,7 @@ type daemon struct {
 	storage   *storage.Storage
 	publisher *publisher
 	clock     *clock
+	power     *power.Keeper
 	service   *service
 	tidy      *time.Timer
 
@@ -57,8 +60,8 @@ type daemon struct {
 	texts   []func()    // the Done of each whole message heard in this turn
 	// restored says that the engine has what was stored.
 	restored bool
-	faults   []storage.Fault
-	stalls   int // writes that have taken longer than stallTime, and have not ended
+	faults   []health.Problem // those of the daemon as a whole
+	stalls   int              // writes that have taken longer than stallTime, and have not ended
 
 	properties dbusapi.Properties
 	stale      bool // properties may be out of date
@@ -115,8 +118,13 @@ func newDaemon(options Options) (*daemon, error) {
 	if d.storage, err = storage.New(d.StateDir, d.Log); err != nil {
 		return nil, err
 	}
-	d.clock, err = newClock()
-	return d, err
+	if d.clock, err = newClock(); err != nil {
+		return nil, err
+	}
+	d.judgeClock()
+	d.power = power.New(d.powerOptions())
+	d.checkSleepRights()
+	return d, nil
 }
 
 // serve starts the modems and runs the loop. The modems wait until the name is
@@ -124,7 +132,7 @@ func newDaemon(options Options) (*daemon, error) {
 func (d *daemon) serve(ctx context.Context, server *dbusapi.Server) {
 	d.publisher = startPublisher(server, d.Log, d.watchOverdue)
 	d.workers.Go(func() { d.pool.Run(ctx) })
-	d.workers.Go(func() { watchResume(ctx, d.servicesBus(), d.pool.Check) })
+	d.workers.Go(func() { d.power.Run(ctx) })
 	d.service = startService(d.properties)
 	d.loop(ctx)
 	d.service.stop()

@@ -43,6 +43,8 @@ func (d *daemon) loop(ctx context.Context) {
 			d.engine.Tick(d.clock.rang())
 		case report := <-d.storage.Reports():
 			d.takeReport(report)
+		case <-d.power.RightsChanged():
+			d.checkSleepRights()
 		case <-d.tidy.C:
 			go debug.FreeOSMemory()
 		case <-d.service.watchdog:
@@ -66,6 +68,7 @@ func (d *daemon) hearBurst(ctx context.Context) {
 func (d *daemon) flush(answer func()) {
 	ready := d.engine.Ready()
 	d.clock.setAlarm(d.engine.Deadline())
+	d.power.Track(d.engine.WarningDeadline(), ready.Notices)
 	if ready.Write.Empty() && len(ready.Notices)+len(d.texts) == 0 && !ready.Reconfigured && !d.stale && answer == nil {
 		return
 	}
