@@ -2,7 +2,7 @@
 # under root/ and the maintainer scripts under scripts/.
 name: cbd
 version: ${VERSION}
-arch: ${ARCH}
+arch: ${PACKAGE_ARCH}
 section: comm
 priority: optional
 maintainer: The cbd authors <cbd@example.org>
@@ -29,7 +29,7 @@ overrides:
       - systemd | systemd-standalone-sysusers | systemd-sysusers
     # The demo runs a bus of its own with dbus-daemon.
     recommends: [dbus-daemon, polkitd, mobile-broadband-provider-info, ca-certificates]
-    suggests: [modemmanager, feedbackd, geoclue-2.0, espeak-ng, xdg-utils, pulseaudio-utils | pipewire-bin | alsa-utils]
+    suggests: [cbd-alert, modemmanager, feedbackd, geoclue-2.0, espeak-ng, xdg-utils, pulseaudio-utils | pipewire-bin | alsa-utils]
     scripts:
       postinstall: scripts/postinst
       preremove: scripts/prerm

@@ -11,9 +11,11 @@ USERUNITDIR ?= $(PREFIX)/lib/systemd/user
 ZSHDIR ?= $(DATADIR)/zsh/site-functions
 OPENRC ?= $(if $(wildcard /sbin/openrc-run),yes,no)
 BINARY ?= build/cbd
+ALERT_BINARY ?= build/cbd-alert
 
-ARCHITECTURES ?= amd64 arm64
-FORMATS ?= deb apk
+ARCHITECTURES ?= amd64 arm64 armhf
+# Those in packaging/pack. It skips the ones that an architecture does not have.
+FORMATS ?= deb apk ipk alert
 VERSION := $(shell cat internal/version/VERSION)
 SOURCE_DATE_EPOCH ?= $(shell git log -1 --format=%ct 2>/dev/null || date +%s)
 NFPM_VERSION = v2.48.0
@@ -22,13 +24,17 @@ NFPM = build/tools/nfpm-$(NFPM_VERSION)/nfpm
 GENERATED ?= build/generated
 SOURCES := Makefile go.mod go.sum $(shell find cmd dbusapi engine internal modem pdu persist sim)
 
-.PHONY: all install packages check-packages
+.PHONY: all install install-alert packages check-packages
 
 # After 'make all', 'sudo make install' has nothing to build and needs no Go.
 all: $(BINARY) $(GENERATED)
 
 build/cbd: $(SOURCES)
 	@$(MAKE) --no-print-directory build
+	@touch $@
+
+build/cbd-alert: $(SOURCES)
+	@$(MAKE) --no-print-directory alert
 	@touch $@
 
 $(GENERATED): $(SOURCES)
@@ -50,7 +56,7 @@ install: all
 	@ln -sf ../cbd-agent.service "$(DESTDIR)$(USERUNITDIR)/graphical-session.target.wants/"
 	@install -D -m 644 packaging/sysusers.conf "$(DESTDIR)$(PREFIX)/lib/sysusers.d/cbd.conf"
 	$(call put,packaging/udev/70-cbd.rules,$(PREFIX)/lib/udev/rules.d)
-	$(call put,packaging/udev/78-cbd-spare-port.rules,$(DATADIR)/cbd)
+	$(call put,packaging/udev/78-cbd-spare-port.rules systemd/qrtr.conf,$(DATADIR)/cbd)
 	$(call put,packaging/dbus/*.conf,$(POLICYDIR)/dbus-1/system.d)
 	$(call put,packaging/dbus/*.service,$(POLICYDIR)/dbus-1/system-services)
 	$(call put,dbusapi/*.xml,$(DATADIR)/dbus-1/interfaces)
@@ -77,15 +83,21 @@ ifneq ($(POLICYDIR),/usr/share)
 	@echo "D-Bus and polkit may not look in $(POLICYDIR). To run the system service, add POLICYDIR=/usr/share."
 endif
 
+# The warning window is installed apart, because it alone needs GTK.
+install-alert: $(ALERT_BINARY)
+	install -D -m 755 $(ALERT_BINARY) "$(DESTDIR)$(BINDIR)/cbd-alert"
+
 $(NFPM):
 	GOBIN="$(CURDIR)/$(@D)" $(GO) install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
 
+# What the scripts in packaging/ take from this file.
+BUILD_ENVIRONMENT = GO="$(GO)" NFPM=$(NFPM) VERSION=$(VERSION) SOURCE_DATE_EPOCH=$(SOURCE_DATE_EPOCH) \
+	BUILD_FLAGS="$(BUILD_FLAGS)" BUILD_TAGS=$(BUILD_TAGS) CGO_CFLAGS="$(BUILD_CFLAGS)" BUILD_LDFLAGS="$(BUILD_LDFLAGS)"
+
 packages: $(GENERATED) $(NFPM)
 	@for architecture in $(ARCHITECTURES); do for format in $(FORMATS); do \
-		GO="$(GO)" NFPM=$(NFPM) BUILD_FLAGS="$(BUILD_FLAGS)" BUILD_TAGS=$(BUILD_TAGS) VERSION=$(VERSION) \
-		CGO_CFLAGS="$(BUILD_CFLAGS)" BUILD_LDFLAGS="$(BUILD_LDFLAGS)" \
-		SOURCE_DATE_EPOCH=$(SOURCE_DATE_EPOCH) packaging/pack $$format $$architecture || exit 1; done; done
+		$(BUILD_ENVIRONMENT) packaging/pack $$format $$architecture || exit 1; done; done
 
 check-packages: packages
-	@scripts/need lintian dbus-daemon qemu-aarch64 qemu-x86_64 systemd-sysusers unshare setpriv
-	packaging/check $(VERSION) $(ARCHITECTURES)
+	@scripts/need lintian dbus-daemon qemu-aarch64 qemu-arm qemu-x86_64 systemd-sysusers unshare setpriv ip mosquitto mosquitto_sub
+	@$(BUILD_ENVIRONMENT) packaging/check $(ARCHITECTURES)

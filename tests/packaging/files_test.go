@@ -45,7 +45,21 @@ func TestUnitsVerifyCleanly(t *testing.T) {
 
 func TestTheDaemonsExposureIsAtMostOneAndAHalf(t *testing.T) {
 	needSystemd(t)
-	run(t, "systemd-analyze", "security", "--offline=true", "--threshold=15", top+"/systemd/cbd.service")
+	unit := filepath.Join(t.TempDir(), "cbd.service")
+	for _, dropIn := range []string{"", read(t, top, "systemd/qrtr.conf")} {
+		testbed.Check(t, os.WriteFile(unit, []byte(read(t, top, "systemd/cbd.service")+dropIn), 0o644))
+		run(t, "systemd-analyze", "security", "--offline=true", "--threshold=15", unit)
+	}
+}
+
+// Go ends a crash with status 2 unless it is told otherwise.
+func TestNoUnitTakesACrashForWrongOptions(t *testing.T) {
+	for _, file := range glob(t, top, "systemd/*.service") {
+		unit := read(t, file)
+		if strings.Contains(unit, "\nRestartPreventExitStatus=") && !strings.Contains(unit, "\nEnvironment=GOTRACEBACK=crash\n") {
+			t.Errorf("%s would not be restarted after a crash", file)
+		}
+	}
 }
 
 func TestTheBusActivatesTheDaemonsUnit(t *testing.T) {
@@ -62,8 +76,8 @@ func TestDesktopEntriesAreValid(t *testing.T) {
 }
 
 func TestShellScriptsParse(t *testing.T) {
-	for _, kind := range []string{"openrc", "debian", "alpine"} {
-		for _, script := range glob(t, top, "packaging", kind, "*") {
+	for _, kind := range []string{"openrc/*", "debian/*", "alpine/*", "openwrt/init.d/*", "openwrt/p*", "openwrt/*.sh"} {
+		for _, script := range glob(t, top, "packaging", kind) {
 			run(t, "sh", "-n", script)
 		}
 	}

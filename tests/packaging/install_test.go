@@ -8,6 +8,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -36,13 +38,22 @@ func read(t *testing.T, path ...string) string {
 }
 
 // install runs 'make install' under a strict umask. It keeps clear of build/, and
-// of the release flags, which would mean compiling everything once more.
+// builds with the very flags of this test, so that all but the last step is in Go's
+// cache. Any other flag would mean compiling everything, SQLite included, once more.
 func install(t *testing.T, variables ...string) {
 	t.Helper()
-	binary := testbed.PlainBinary(t)
+	binary := testbed.Binary(t)
 	generated := filepath.Join(filepath.Dir(binary), "generated")
 	run(t, "sh", append([]string{"-c", `umask 077 && exec "$@"`, "sh", "make", "-C", top, "install",
-		"BINARY=" + binary, "GENERATED=" + generated, "BUILD_FLAGS=", "BUILD_TAGS=none"}, variables...)...)
+		"BINARY=" + binary, "GENERATED=" + generated, "BUILD_FLAGS=" + raceFlag(), "BUILD_TAGS=none",
+		"BUILD_CFLAGS=" + os.Getenv("CGO_CFLAGS")}, variables...)...)
+}
+
+func raceFlag() string {
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		return "-race"
+	}
+	return ""
 }
 
 func TestInstallHonoursDestdirAndPrefix(t *testing.T) {
@@ -74,6 +85,7 @@ func TestInstallHonoursDestdirAndPrefix(t *testing.T) {
 		"share/icons/hicolor/scalable/apps/org.cbd.CellBroadcast1.svg":      "<svg",
 		"share/dbus-1/system.d/org.cbd.CellBroadcast1.conf":                 "<busconfig>",
 		"share/polkit-1/rules.d/50-cbd.rules":                               "ModemManager1.CellBroadcast",
+		"share/cbd/qrtr.conf":                                               "PrivateNetwork=no",
 		"share/bash-completion/completions/cbd":                             "__complete",
 		"share/zsh/site-functions/_cbd":                                     "#compdef cbd",
 		"share/fish/vendor_completions.d/cbd.fish":                          "complete -c cbd",
@@ -117,8 +129,19 @@ func TestInstallKeepsTheConfiguration(t *testing.T) {
 	}
 }
 
+func TestTheWindowIsInstalledOnlyOnRequest(t *testing.T) {
+	stage := t.TempDir()
+	window := filepath.Join(stage, "usr/bin/cbd-alert")
+	install(t, "DESTDIR="+stage)
+	if _, err := os.Stat(window); err == nil {
+		t.Error("'make install' installs the window")
+	}
+	run(t, "make", "-C", top, "install-alert", "DESTDIR="+stage, "ALERT_BINARY=/bin/true")
+	run(t, window)
+}
+
 func TestTheBinaryLacksTheManualsLibraries(t *testing.T) {
-	if linked := run(t, "go", "version", "-m", testbed.PlainBinary(t)); strings.Contains(linked, "md2man") || !strings.Contains(linked, "cobra") {
+	if linked := run(t, "go", "version", "-m", testbed.Binary(t)); strings.Contains(linked, "md2man") || !strings.Contains(linked, "cobra") {
 		t.Errorf("the binary holds:\n%s", linked)
 	}
 }
