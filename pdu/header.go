@@ -1,5 +1,3 @@
-// Package pdu turns the octets of cell broadcast pages into headers and text,
-// and back (3GPP TS 23.041 and TS 23.038).
 package pdu
 
 // A Channel is a message identifier: it names the source and type of a message.

@@ -3,6 +3,7 @@ package links
 import (
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // divide cuts a run into the numbers that it may be made of.
@@ -108,12 +109,27 @@ func (s *scanner) startIsClear(c candidate) bool {
 	if c.isInternational() {
 		return true
 	}
+	if s.explainsLetters(c.number) {
+		return false
+	}
 	for i := 1; i < len(c.number); i++ {
 		if head, rest := c.number[:i], c.number[i:]; rest[0].joint == spaceJoint && rest.isLong() && s.mayStandAlone(head, rest, c.cue) {
 			return false
 		}
 	}
 	return true
+}
+
+// explainsLetters reports whether n gives the digits for the end of a spelt
+// number, as in "1-800-CALL-FBI (225-5324)".
+func (s *scanner) explainsLetters(n number) bool {
+	const longest = len("1 (800) CALL-FBI (")
+	if s.at(n.start()-1) != '(' || n.length() > minLongDigits+1 || n.isEmergency() {
+		return false
+	}
+	start := s.skipBack(n.start(), func(r rune) bool { return isDigit(r) || unicode.IsUpper(r) || strings.ContainsRune(" -.()", r) })
+	before := s.text[max(start, n.start()-longest):n.start()]
+	return slices.ContainsFunc(before, isDigit) && slices.ContainsFunc(before, unicode.IsUpper)
 }
 
 // mayStandAlone reports whether head may be a number of its own before the phone
@@ -187,8 +203,10 @@ func (n number) endsInOtherNumber(moreFollows bool) bool {
 	}
 	isShorter := len(last.digits) < len(rest.last().digits)
 	switch significant := rest.significant(); {
-	case len(last.digits) == 1, significant >= usualDigits, rest.last().joint == hyphenJoint && significant >= minLongDigits:
+	case len(last.digits) == 1, significant >= usualDigits:
 		return true
+	case rest.last().joint == hyphenJoint && significant >= minLongDigits: // but for pairs, as in "13-33 33"
+		return len(last.digits) != 2 || isShorter || isHour(last)
 	case len(last.digits) == 2:
 		return isShorter || isHour(last) && significant >= usualDigits-1
 	default:

@@ -2,11 +2,11 @@
 // broadcast's text (X4), and turns them into URIs.
 //
 // A wrong number in a warning is worse than none, so a number is offered whole or
-// not at all. That is decided in four steps, each in its own file:
+// not at all. That is decided in four steps:
 //
 //   - run.go reads every group of digits that could belong together.
 //   - bounds.go cuts that run into numbers, and drops those whose start or end is in doubt.
-//   - cues.go weighs the words around each, from the lists in words.go.
+//   - cues.go and labels.go weigh the words around each, for and against, from the lists in words.go.
 //   - phones.go decides by form and cue whether it is a phone number.
 //
 // The text is scanned by hand, with the domain list of xurls, because that

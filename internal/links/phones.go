@@ -106,6 +106,8 @@ func (s *scanner) isShortCode(c candidate) bool {
 	switch {
 	case c.shape() == "111":
 		return isCity && c.has(hyphenJoint) && digits[0] >= '2'
+	case len(c.number) > 1 && c.number[:1].isEmergency(): // a list or a range, as "112-113"
+		return false
 	case len(c.number) > 1 && (len(digits) < 5 || c.number[0].bracketed || c.has(dotJoint) || c.isRange() || c.has(hyphenJoint) && isDate(c.fields())):
 		return false
 	case inWordList(freePrefixes, digits), inWordList(freePrefixes, c.number[0].digits), strings.HasSuffix(digits, "000"):
@@ -160,7 +162,7 @@ func (c candidate) dotsFit() bool {
 		return c.hasPrefix() && len(c.number[0].digits) > 1 && c.cue >= serviceCue
 	}
 	isAddress := len(shape) == 4 && !slices.ContainsFunc(c.number, func(g group) bool { return g.value() > 255 })
-	return c.hasPrefix() || c.cue == adjacentCue && !isAddress
+	return c.hasPrefix() || c.cue >= serviceCue && !isAddress && !c.isThousands()
 }
 
 // isRange reports whether n is like "2023-2024", "0800-1700" or "500-1000".

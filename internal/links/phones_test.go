@@ -52,6 +52,8 @@ func TestX4ListsOfNumbers(t *testing.T) {
 		"Call 112 / 0800 1351": "112 08001351", "Call 0800 1351 / 112": "08001351 112", "+44 20 7946 0958 +44 20 7946 0959": "+442079460958 +442079460959",
 		"Звоните 101, 102 или 103": "101 102 103", "Appelez le 15/17/18": "15 17 18", "Polizei 110, Feuerwehr 112": "110 112",
 		"Call 202-555-0143/0144": "2025550143", "Call 0800 1351 or 1352": "08001351", "Call 112, 150 streets are shut": "112",
+		"Notruf 112 und 110 nur im Notfall": "112 110", "Ligue 199 (Defesa Civil) ou 193": "199 193", "Call 112-113": "",
+		"Info unter (0 22 41) 13-33 33 oder 115.": "02241133333 115", "Call 0345 988 1188 24-hour service": "03459881188",
 		"Call 0800 1351/52": "", "문의 02-123-4567~8": "", "Call 0800 1351 0800 1352": "",
 	})
 }
@@ -62,6 +64,7 @@ func TestX4SpeltNumbersAreWithheld(t *testing.T) {
 		"Call 1800RESPECT": "", "Call 1800 RESPECT": "", "Call 0800 83 HELP": "", "Call 13 HEALTH": "", "Call 555-HELP": "", "Call 555 HELP": "",
 		"CALL (202) 555 HELP": "", "CALL 202 555 HELP": "", "Call 1-800-4-CANCER": "", "Call 1.800.GO.FEDEX": "", "Call (800) 621-FEMA (3362)": "",
 		"Call 1-800-THE-LOST (1-800-843-5678)": "18008435678", "CALL 105 FOR HELP": "105", "Call 911 NOW": "911",
+		"Call 1-800-CALL-FBI (225-5324)": "", "CALL 1 800 THE LOST (843 5678)": "", "Call the sheriff (555-0143)": "5550143",
 		"חייגו *3456": "", "חייגו 3456*": "", "電話 #7119": "", "Call *112*": "112",
 	})
 }

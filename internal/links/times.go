@@ -22,7 +22,7 @@ func (s *scanner) readTime(i int, before joint) (meaning, int) {
 	if isItem || isTimeOrDate(token, before == noJoint) {
 		return timeOrDate, end
 	}
-	if end := s.hoursEnd(i); end > i && s.unitAt(end, timeWords, timeSigns) {
+	if end := s.hoursEnd(i); end > i && s.unitAt(s.skip(end, oneOf("-")), timeWords, timeSigns) { // also "24-hour"
 		return timeByUnit, end
 	}
 	return unknown, 0

@@ -17,6 +17,8 @@ const (
 )
 
 // Words that say that a number is for dialling.
+//
+//nolint:misspell // They are not English.
 const (
 	dialWords = " call calling dial dialling dialing phone phoning ph tel ring text sms fax hotline helpline contact" +
 		" mobile whatsapp bel bellen ruf rufe rufen anrufen wählen wähle wählt fon" +
@@ -30,16 +32,16 @@ const (
 		" חייגו חייג לחייג התקשרו להתקשר טלפון בטלפון טל מוקד למוקד اتصل اتصلوا الاتصال للاتصال بالرقم هاتف تماس تلفن" +
 		" कॉल डायल फोन हेल्पलाइन কল ফোন "
 	// dialEndings end compound words, such as "Bürgertelefon".
-	dialEndings = "telefon telefoon telephone telefono telefone telefonnummer telefoonnummer rufnummer notruf" +
+	dialEndings = "telefon telefoon telephone telefono telefone telefonnummer telefoonnummer rufnummer rufnummern notruf notrufs notrufe" +
 		" hotline alarmnummer noodnummer informatienummer nødnummer nödnummer hätänumero"
 	// dialSigns are for scripts without spaces.
-	dialSigns = "電話 电话 電話番号 电话号码 拨打 撥打 致电 致電 热线 熱線 専線 專線 ダイヤル 通報 連絡先 报警 報警 問合せ 問い合わせ" +
+	dialSigns = "電話 电话 電話番号 电话号码 拨打 撥打 请拨 請撥 致电 致電 热线 熱線 専線 專線 ダイヤル 通報 連絡先 报警 報警 問合せ 問い合わせ" +
 		" 전화 신고 문의 연락처 โทร สายด่วน ☎ ☏ ✆ 📞 ℡"
 	// serviceWords name something that has a phone number, and often has other numbers too.
 	serviceWords = " info information informationen informatie informations información informazioni informacje" +
 		" emergency emergencies police ambulance fire nhs floodline notfall notfällen polizei feuerwehr rettung rettungsdienst" +
 		" politie brandweer nood spoed urgence urgences pompiers samu secours emergencia emergencias policía policia bomberos" +
-		" emergenza polizia emergência polícia bombeiros politi polis policja straż полиция поліція скорая мчс дснс" +
+		" emergenza verde polizia emergência polícia bombeiros politi polis policja straż полиция поліція скорая мчс дснс" +
 		" משטרה الشرطة الطوارئ "
 	// introducingWords stand between a word such as "call" and the number.
 	introducingWords = " on at to via free the us unter die den op naar het le au al el il allo o para pelo på til till pod na" +
@@ -60,7 +62,7 @@ const (
 	// placeWords go before a short number only: "line 112", but "help line 0800 1351".
 	placeWords = " zone zones area areas sector sectors district districts region ward block building gate platform floor unit" +
 		" route routes rte road roads highway highways hwy interstate exit exits junction mile marker line lines bus buses" +
-		" train tram flight room rooms page pages channel km section article act rule level station shelter camp box site" +
+		" train tram flight flights room rooms page pages channel km section article act rule level station shelter camp box site" +
 		" sr rd st ave street avenue apt suite house lot pier" +
 		" zonen gebiet gebiete bezirk bezirke sektor sektoren abschnitt abschnitte linien ausfahrt raum zimmer seite kanal" +
 		" gleis haus hausnummer gebäude paragraph artikel kilometer gebied wijk lijn lijnen afrit huisnummer kamer" +

@@ -6,7 +6,8 @@
 //   - input.go decodes the file and cuts it at each CR and LF.
 //   - speakers.go sorts the lines by port or program, where the log says.
 //   - reports.go looks for a report such as +CBM anywhere in the line, and wrapper.go
-//     learns from that line what the logger puts around the modem's text.
+//     learns from that line what the logger puts around the modem's text. unwrap.go
+//     takes that off, and escapes.go turns spelt-out line ends into real ones.
 //   - stream.go follows the conversation, and gives the lines after a report to its
 //     body: hexbody.go in PDU mode, textbody.go in text mode.
 //   - barehex.go takes the pages that no report announces.

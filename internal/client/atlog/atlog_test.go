@@ -70,7 +70,7 @@ func TestLineEndingsAndEncodings(t *testing.T) {
 		}
 		check(t, logs)
 	}
-	check(t, map[string]string{"\x00" + hello: "1 Hello", "\x00\x00\x00\x00" + hello: "1 Hello", "": "", "\n": ""})
+	check(t, map[string]string{"\x00" + hello: "1 Hello", "\x00\x00\x00\x00" + hello: "1 Hello", "": "", "\n": "", "\v\n\u3000": ""})
 }
 
 func TestSpellingsOfHex(t *testing.T) {

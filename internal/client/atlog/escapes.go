@@ -10,16 +10,27 @@ import (
 var startsLineEnd = [256]bool{'<': true, '[': true, '{': true, '\\': true, '^': true, '#': true, '&': true, 0xe2: true}
 
 // nextLineEnd finds the first line end that text spells out. It returns its place,
-// or -1, its length, and what it stands for.
-func nextLineEnd(text string) (at, length int, end string) {
+// or -1, and its length.
+func nextLineEnd(text string) (at, length int) {
 	for i := range len(text) {
 		if startsLineEnd[text[i]] {
-			if length, end := lineEnd(text[i:]); length > 0 {
-				return i, length, end
+			if length, _ := lineEnd(text[i:]); length > 0 {
+				return i, length
 			}
 		}
 	}
-	return -1, 0, ""
+	return -1, 0
+}
+
+// endsInLineEnd reports whether the last thing in text is a spelt-out line end.
+func endsInLineEnd(text string) bool {
+	for {
+		at, length := nextLineEnd(text)
+		if at < 0 || at+length == len(text) {
+			return at >= 0
+		}
+		text = text[at+length:]
+	}
 }
 
 // lineEnd reads a line end that is spelt out at the start of text.
@@ -35,8 +46,11 @@ func lineEnd(text string) (length int, end string) {
 		return spelling(text, `\r`, "\r", `\n`, "\n", `\x0d`, "\r", `\x0a`, "\n", `\u000d`, "\r", `\u000a`, "\n", `\015`, "\r", `\012`, "\n")
 	case '^': // cat -A ends a line with "$"
 		return spelling(text, "^M$", "\r\n", "^M", "\r", "^J", "\n")
-	case '#': // rsyslog
-		return spelling(text, "#015", "\r", "#012", "\n")
+	case '#': // rsyslog; alone, "#012" may well be the number of something
+		if strings.HasPrefix(text, "#015#015") {
+			return len("#015"), "\r"
+		}
+		return spelling(text, "#015#012", "\r\n")
 	case '&':
 		if strings.HasPrefix(text, "&lt;") {
 			return namedLineEnd(text, len("&lt;"), "&gt;")

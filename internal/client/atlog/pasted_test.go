@@ -77,14 +77,18 @@ func TestAPageIsFoundByItsLength(t *testing.T) {
 	}
 	for log, want := range map[string]string{
 		"+CBM: 11 H +CBM: 11 H": "Hello | Hello", "['H', 'H']": "Hello | Hello", "1. H\n2\tH\n10 H\n[H]": "Hello | Hello | Hello | Hello",
-		"+CBM: 1,50,1,1,1 Joined": "Joined", `['+CBM: 1,50,1,1,1', "It's here", 'OK']`: "It's here",
+		`[{"rx":"+CMTI: \"SM\",1"},{"rx":"+CBM: 11"},{"rx":"H"},{"rx":"+CBM: 1,50,1,1,1\r\nText"},{"rx":"+CBM: 11\r\nH"}]`: "Hello | Text | Hello",
+		"+CBM: 11,rx,2026-12-20 03:18:36\nH,rx,2026-12-20 03:18:36":                                                        "Hello",
+		"+CBM: 1,50,1,1,1\nRef #0123 [LF] C:\\new":                                                                         `Ref #0123 [LF] C:\new`,
+		"+CBM: 1,50,1,1,1\nOne^MTwo^M^M^M^M":                                                                               "One\nTwo",
+		"+CBM: 1,50,1,1,1 Joined":                                                                                          "Joined", `['+CBM: 1,50,1,1,1', "It's here", 'OK']`: "It's here",
 		`"+CBM: 1,50,1,1,1\r\nSay \"go\", twice\r\n"`:                                        `Say "go", twice`,
 		"> +CRSM: 144,0,\"" + page + "\"\ncommit 626a3e9f0b1c2d3e4f5a6b7c8d9e0f1a2b3c4d5e":   "",
 		"03:18:01 RX +CBM: 1,50,1,1,1\n03:18:02 GPS fix\n03:18:03 RX Text\n03:18:04 GPS fix": "Text",
 		"03:18:01 RX +CBM: 1,50,1,1,1\nOne\nTwo\n03:18:02 GPS fix\n03:18:03 RX junk":         "One\nTwo",
 		"Response: [+CBM: 88\\r\\n" + page[:40] + "]":                                        "line 1: the page has 20 octets, but +CBM announced 88 | Found",
 	} {
-		checkTexts(t, regexp.MustCompile(`\bH\b`).ReplaceAllString(log, hello), want)
+		checkTexts(t, regexp.MustCompile(`(\b|\\n)H\b`).ReplaceAllString(log, "${1}"+hello), want)
 	}
 }
 
@@ -108,7 +112,10 @@ func TestMakersOwnReports(t *testing.T) {
 	want := []pdu.Page{pdu.NewPrimary(4352, 0x3001, pdu.ETWS{Alert: true, Popup: true})}
 	for _, log := range []string{report, "[" + report + "] ok", strconv.Quote(report), `1,"` + strings.ReplaceAll(report, `"`, `""`) + `",2`} {
 		var got []pdu.Page
-		for entry := range Read(strings.NewReader(log)) {
+		for entry, err := range Read(strings.NewReader(log)) {
+			if err != nil {
+				t.Error(err)
+			}
 			got = append(got, entry.Pages...)
 		}
 		if !slices.Equal(got, want) {

@@ -64,6 +64,20 @@ func findReport(text string) report {
 	}
 }
 
+// findBroadcast returns the start of the first report in text that may be of a broadcast, or -1.
+func findBroadcast(text string) int {
+	for done := 0; ; {
+		r := findReport(text[done:])
+		switch {
+		case r.kind == noReport:
+			return -1
+		case r.kind.isBroadcast():
+			return done + r.start
+		}
+		done += r.fields
+	}
+}
+
 // cutFields divides what follows a report's colon into its fields, which are words
 // or numbers with commas between them, and whatever comes after those.
 func cutFields(tail string) (fields, rest string) {
@@ -78,12 +92,16 @@ func cutFields(tail string) (fields, rest string) {
 	}
 }
 
-// isTextMode reports whether the fields of +CBM are a page's header and not a
-// length, which a pasted list may have put before the page.
+// isTextMode reports whether the fields of +CBM are a page's header, though perhaps
+// a damaged one. A length may have the page or a table's other columns after it.
 func isTextMode(fields string) bool {
-	_, rest, _ := strings.Cut(fields, ",")
-	second, _, more := strings.Cut(rest, ",")
-	return more && len(strings.Trim(second, ` "`)) < headerDigits
+	numbers := 0
+	for field := range strings.SplitSeq(fields, ",") {
+		if field = strings.Trim(field, ` "`); field != "" && len(field) < headerDigits && skip(field, 0, isDigit) == len(field) {
+			numbers++
+		}
+	}
+	return numbers > 2
 }
 
 // storedFields matches those of a stored broadcast in text mode, or else a length.

@@ -57,60 +57,6 @@ type stream struct {
 
 const smsFollows = -1
 
-// unwrap takes a line as it was pasted. It reports whether the line's end is the
-// modem's own, and not the logger's.
-func (s *stream) unwrap(l line) (plain bool) {
-	w := &s.wrapper
-	switch r := findReport(l.text); {
-	case r.kind.isBroadcast() && !isComment(l.text):
-		if r.start > 0 || !w.open {
-			*w = learnWrapper(l.text[:r.start])
-			l.text = l.text[len(w.prefix):]
-		}
-		l.fit = wrapped
-	case w.open:
-	default:
-		if l.text, l.fit = w.cutPrefix(l.text); l.fit != wrapped {
-			return s.takeUnwrapped(l)
-		}
-	}
-	for more := true; more; {
-		content, after := w.cutContent(l.text)
-		plain = s.takeContent(l.with(content), isQuote(w.closer))
-		if l.text, more = w.nextItem(after); !more {
-			s.offerHex(l.with(after))
-		}
-	}
-	return plain
-}
-
-// takeUnwrapped takes a line that lacks the wrapper's prefix.
-func (s *stream) takeUnwrapped(l line) (plain bool) {
-	if s.wrapper.closer != 0 {
-		l.fit = foreign // The modem's text would be inside the quotation marks or brackets.
-	}
-	plain = s.takeContent(l.with(strings.TrimSuffix(l.text, s.wrapper.suffix)), false)
-	if last := len(l.text) - 1; s.body == nil && last >= 0 && (isIn("([", l.text[last]) || isQuote(l.text[last])) {
-		if w, start := enclosure(l.text); start == len(l.text) {
-			s.wrapper = wrapper{closer: w.closer, open: true} // A reply starts on the next line.
-		}
-	}
-	return plain
-}
-
-// takeContent takes what a wrapper holds, which may be several lines.
-func (s *stream) takeContent(l line, quoted bool) (plain bool) {
-	if at, _, _ := nextLineEnd(l.text); at < 0 && (!quoted || s.wrapper.open) {
-		s.take(l)
-		return true
-	}
-	if quoted && s.wrapper.closer == '"' {
-		l.text = strings.ReplaceAll(strings.ReplaceAll(l.text, `\""`, `\"\"`), `""`, `"`) // CSV doubles them
-	}
-	s.feedLines(l.with(unescape(l.text, 8)))
-	return false
-}
-
 // feedLines takes text that holds one or more whole lines.
 func (s *stream) feedLines(l line) {
 	s.feed(l)
@@ -180,7 +126,7 @@ func (s *stream) takeOther(l line) {
 	if s.hasBody() {
 		s.close()
 	}
-	if s.body == nil && skip(l.text, 0, isBlank) < len(l.text) {
+	if s.body == nil && strings.TrimSpace(l.text) != "" {
 		s.takeBare(l)
 	}
 }

@@ -25,7 +25,7 @@ func learnWrapper(before string) wrapper {
 	w, start := enclosure(before)
 	// Earlier lines of the modem may share the line, and are no part of the prefix.
 	end := len(before)
-	if at, _, _ := nextLineEnd(before[start:]); at >= 0 || w.list {
+	if at, _ := nextLineEnd(before[start:]); at >= 0 || w.list {
 		end = start
 		if w.closer == 0 {
 			end += at
@@ -114,7 +114,7 @@ func isNextField(text string) bool {
 // cutContent returns the modem's text at the start of what follows a prefix, and
 // what lies after the closer.
 func (w *wrapper) cutContent(text string) (content, after string) {
-	end := -1
+	var end int
 	switch {
 	case w.closer == 0:
 		return strings.TrimSuffix(text, w.suffix), ""
