@@ -13,6 +13,8 @@
 // package's expression takes tens of milliseconds and megabytes to compile.
 package links
 
+import "unicode"
+
 // A Kind says what can be done with a Link.
 type Kind string
 
@@ -31,9 +33,47 @@ type Link struct {
 
 // Find returns the links in text, in order and each once.
 func Find(text string) []Link {
+	// This is on the way from a warning's page to its signal, and most texts have no link.
+	mayHaveURL := mayHoldURL(text)
+	if !mayHaveURL && !mayHoldNumber(text) {
+		return nil
+	}
 	s := newScanner(text)
+	s.mayHaveURL = mayHaveURL
 	for i := 0; i < len(s.text); {
 		i = max(s.scan(i), i+1)
 	}
 	return s.links
+}
+
+// mayHoldURL reports whether text has a dot, colon or "@" with no space after it.
+func mayHoldURL(text string) bool {
+	afterSign := false
+	for _, r := range text {
+		if afterSign && r > ' ' {
+			return true
+		}
+		afterSign = r == '.' || r == ':' || r == '@' || r == '．' || r == '：' || r == '＠'
+	}
+	return false
+}
+
+// mayHoldNumber reports whether text has the digits for a phone number or a USSD
+// string: three in all, a "#", or one of the two-digit codes 14 to 19.
+func mayHoldNumber(text string) bool {
+	count, previous := 0, rune(0)
+	for _, r := range text {
+		if r == '#' || r == '＃' {
+			return true
+		}
+		if !unicode.IsDigit(r) {
+			continue
+		}
+		digit := foldToASCII(r)
+		if count++; count == 3 || previous == '1' && digit >= '4' {
+			return true
+		}
+		previous = digit
+	}
+	return false
 }

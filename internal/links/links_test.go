@@ -187,3 +187,10 @@ func BenchmarkFindLinks(b *testing.B) {
 		Find(text)
 	}
 }
+
+func BenchmarkFindNothing(b *testing.B) {
+	b.ReportAllocs()
+	for b.Loop() {
+		Find("Message 12. Heavy rain is expected in the valley this evening, so keep away from rivers.")
+	}
+}

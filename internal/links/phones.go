@@ -10,7 +10,7 @@ func (s *scanner) scanPhones(start int) int {
 	run := s.readRun(start)
 	numbers := divide(run)
 	for i, n := range numbers {
-		if n[0].meaning != unknown || n.length() < 2 || n.length() > len("00")+maxPhoneDigits {
+		if !n.couldBeDialled() {
 			continue
 		}
 		c := candidate{number: n}
@@ -28,6 +28,12 @@ func (s *scanner) scanPhones(start int) int {
 		}
 	}
 	return run.end()
+}
+
+// couldBeDialled rules out most numbers before the words around them are looked up.
+func (n number) couldBeDialled() bool {
+	length := n.length()
+	return n[0].meaning == unknown && length <= len("00")+maxPhoneDigits && (length > 2 || inRange(n.digits(), 14, 19))
 }
 
 // isAccountedFor reports whether n is a time, was offered, or starts its run with
@@ -115,7 +121,7 @@ func (s *scanner) isShortCode(c candidate) bool {
 	case digits[0] == '0':
 		return c.cue >= serviceCue && inWordList(zeroCodes, digits)
 	case len(digits) == 2:
-		return c.cue >= serviceCue && inRange(digits, 14, 19) && (c.cue > serviceCue || !s.wordFollows(c.end()))
+		return c.cue >= serviceCue && (c.cue > serviceCue || !s.wordFollows(c.end()))
 	case c.cue == adjacentCue:
 		return true
 	case isYear(digits), len(digits) == 4 && isRoundTime(digits):

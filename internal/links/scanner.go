@@ -14,6 +14,8 @@ type scanner struct {
 	written []rune
 	text    []rune // written, with each digit, dash and space in its ASCII form
 	links   []Link
+	// mayHaveURL is false if no word needs to be looked at as an address.
+	mayHaveURL bool
 	// latest is the latest phone number that was offered.
 	latest number
 }

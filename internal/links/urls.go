@@ -21,7 +21,7 @@ const (
 // scanURL takes a URL, a bare domain or an e-mail address, which is no link,
 // and returns its end. It returns i if none starts there.
 func (s *scanner) scanURL(i int) int {
-	if !isWordPart(s.text[i]) {
+	if !s.mayHaveURL || !isWordPart(s.text[i]) {
 		return i
 	}
 	if r := s.text[i]; (r == 'h' || r == 'H') && (s.lower(i, i+7) == "http://" || s.lower(i, i+8) == "https://") {
