@@ -17,7 +17,7 @@ var commands = map[string]func(*rig, *step){
 	"send":    send,    // CHANNEL "PAGE|PAGE" [pages=3,1] [dcs=] [area=LAT,LON,METRES|junk] [wait=]
 	"primary": primary, // CHANNEL TYPE [alert] [popup]
 	"trigger": trigger, // CHANNEL/CODE... [shared]
-	"text":    text,    // CHANNEL "TEXT" [language=]: from a source with no pages
+	"text":    text,    // CHANNEL "TEXT" [language=] [partial]: from a source with no pages
 	"cell":    cell,    // NETWORK|- [TECHNOLOGY AREA ID] [roaming]
 	"card":    card,    // [id=] [home=] [operator=] [written=] [download=] [deaf-at-home] [deaf-abroad]
 	"unplug":  func(r *rig, s *step) { r.RemoveModem(s.modem()) },
@@ -103,7 +103,9 @@ func trigger(r *rig, s *step) {
 }
 
 func text(r *rig, s *step) {
-	r.Text(r.now, s.modem(), engine.Text{Channel: s.channel(), Serial: s.serial(), Language: pdu.Language(s.option("language", "")), Text: s.words[2]})
+	r.Text(r.now, s.modem(), engine.Text{
+		Channel: s.channel(), Serial: s.serial(), Language: pdu.Language(s.option("language", "")), Text: s.words[2], Partial: s.has("partial"),
+	})
 }
 
 func cell(r *rig, s *step) {

@@ -67,6 +67,9 @@ func (e *Engine) newDecodedWarning(t warning.Text, content pdu.Content) *decoded
 		Heading: t.Heading, Digest: warning.DigestOf(w.content), Pages: t.Digests, Words: w.content.Text,
 		WordsFromChannel: isEPWS(t.Channel), Last: t.Heard,
 	}
+	if t.TextOnly && content.Partial {
+		w.judged.Words = content.Text // The gaps count, not the words supplied for them.
+	}
 	if len(t.Pages) > 0 && t.Pages[0].Primary {
 		w.judged.Primary, w.judged.Digest = true, t.Digests[0]
 	}

@@ -54,6 +54,8 @@ func wording(a arrival, title string) pdu.Content {
 	case a.level == "":
 	case isEPWS(a.channel) && (content.Data || blank(content)):
 		return builtIn(epwsTexts[int(a.channel-firstEPWS)%len(epwsTexts)])
+	case len(a.pages) == 0 && content.Text == pdu.Gap:
+		content.Text = title + ": the text could not be read."
 	case content.Data: // in doubt, warn
 		if content.Text = pdu.Salvage(a.pages); !visible.Visible(content.Text) {
 			content.Text, content.Partial = title+": the text could not be read.", true

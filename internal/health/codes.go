@@ -40,6 +40,7 @@ const (
 	ManagerLocked      Code = "modemmanager-locked"
 	ManagerNoCard      Code = "modemmanager-no-card"
 	ManagerRival       Code = "modemmanager-rival"
+	ManagerLimited     Code = "modemmanager-limited"
 	ManagerDenied      Code = "modemmanager-denied"
 	ManagerDelete      Code = "modemmanager-delete"
 	ManagerUnfinished  Code = "modemmanager-unfinished"

@@ -1,7 +1,7 @@
 package health
 
 const (
-	useSparePort  = "tell ModemManager to ignore one of the modem's AT ports (udev tag ID_MM_PORT_IGNORE) and give it to cbd with --modem"
+	useSparePort  = "free one of the modem's AT ports: run sudo ln -s /usr/share/cbd/78-cbd-spare-port.rules /etc/udev/rules.d/ and restart the device"
 	cardOutOfDate = "The SIM card {1}: {2}."
 	nothingNeeded = "Nothing is needed: the choice is kept on this device, and reception follows it."
 )
@@ -28,7 +28,7 @@ var table = [...]row{
 		"Stop that program, or give the daemon another AT port of the modem."},
 	{PortManaged, Deaf, AboutRivals,
 		"ModemManager holds {1} and offers no cell broadcast for it.",
-		"Install ModemManager 1.24 or later, or free one AT port with ID_MM_PORT_IGNORE in a udev rule."},
+		"Install ModemManager 1.24 or later, or " + useSparePort + "."},
 	{PortProbed, Deaf, AboutRivals,
 		"ModemManager may be about to probe {1}, so the daemon waits.",
 		"Wait a minute, or set ID_MM_PORT_IGNORE for the port in a udev rule."},
@@ -113,6 +113,9 @@ var table = [...]row{
 	{ManagerRival, Deaf, AboutRivals,
 		"Another program took channels {1} off ModemManager's list.",
 		"Stop the other cell broadcast program, such as cellbroadcastd."},
+	{ManagerLimited, Impaired, AboutModem,
+		"ModemManager {1} loses some warnings: {2}.",
+		"If the modem has a spare AT port, " + useSparePort + "."},
 	{ManagerDenied, Impaired, AboutModem,
 		"ModemManager does not allow cbd to {1}.",
 		"Install cbd's polkit rule and bus policy, which grant {2} and the methods of {3}."},
@@ -120,7 +123,7 @@ var table = [...]row{
 		"ModemManager failed to {1}: {2}",
 		"Restart it (systemctl restart ModemManager)."},
 	{ManagerUnfinished, Impaired, AboutModem,
-		"Part of a warning has arrived on channel {1}, but ModemManager gives no text until it has every page.",
+		"Part of a warning arrived on channel {1}, but ModemManager gives no text without every page.",
 		"Move to where reception is better, and check local news."},
 	{MaySleep, Impaired, AboutDaemon,
 		"The daemon may not keep the device awake or wake it ({1}), so sleep can delay a warning.",

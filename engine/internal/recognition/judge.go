@@ -138,7 +138,7 @@ func (m *Memory) partsOf(t *Text) (partials []Partial) {
 // on the air shortly before t's own transmission.
 func (e *entry) isPartialUnder(t *Text) bool {
 	justReturned := e.returned != moment.Time{} && moment.Within(e.returned, t.Last, transmissionTime)
-	return !e.Pages.Whole() && e.Channel == t.Channel && e.SameSerial(&t.Heading) &&
+	return !e.isWhole() && e.Channel == t.Channel && e.SameSerial(&t.Heading) &&
 		moment.Within(e.Last, t.Last, warning.JoinTime) && !justReturned
 }
 
@@ -157,7 +157,7 @@ func (e *entry) standsFor(t *Text) bool { return e.Loudness >= t.Loudness && (t.
 // onOtherNetwork implements the exception of W5. One announcement stands for one serial
 // on each other network: the same words under a second serial have been issued again.
 func (m *Memory) onOtherNetwork(now moment.Time, t *Text) *entry {
-	if t.Primary || t.Place.Network == "" || !t.Pages.Whole() {
+	if t.Primary || t.Place.Network == "" || !t.isWhole() {
 		return nil
 	}
 	var candidates []*entry

@@ -12,12 +12,36 @@ func (t *Text) has(other *Text) bool {
 	switch {
 	case t.Digest == other.Digest:
 		return true
+	case other.TextOnly && !other.isWhole():
+		return t.fillsGapsOf(other)
 	case t.TextOnly:
 		return !other.Pages.Whole() && hasWords(t.Words, other.Words)
 	case t.Channel != other.Channel && other.WordsFromChannel:
 		return false
 	default:
 		return t.Pages.Covers(other.Pages)
+	}
+}
+
+// isWhole reports whether t has no gaps. Without pages, only its words show them.
+func (t *Text) isWhole() bool {
+	if t.TextOnly {
+		return !strings.Contains(t.Words, pdu.Gap)
+	}
+	return t.Pages.Whole()
+}
+
+// fillsGapsOf is has for a partial text from a source with no pages.
+func (t *Text) fillsGapsOf(partial *Text) bool {
+	switch {
+	case partial.Words == pdu.Gap:
+		return true
+	case t.Words == "":
+		// The record of a whole, paged text keeps no words. If that text is on the air
+		// now, its source would have given any new one as well.
+		return moment.Within(t.Last, partial.Last, transmissionTime)
+	default:
+		return hasWords(t.Words, partial.Words)
 	}
 }
 
