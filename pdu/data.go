@@ -48,6 +48,9 @@ func joinOctets(parts []part) string {
 
 // fromUTF8OrLatin1 reads each octet that is not part of UTF-8 as ISO 8859-1.
 func fromUTF8OrLatin1(octets string) string {
+	if utf8.ValidString(octets) {
+		return octets
+	}
 	var text strings.Builder
 	for i, r := range octets {
 		if r == utf8.RuneError && !strings.HasPrefix(octets[i:], string(utf8.RuneError)) {

@@ -1,6 +1,7 @@
 package pdu
 
 import (
+	"encoding/binary"
 	"slices"
 	"sync"
 )
@@ -25,13 +26,13 @@ func septetAt(packed []byte, i int) byte {
 
 // pack is the reverse of septetAt.
 func pack(septets []byte) []byte {
-	packed := make([]byte, (len(septets)*7+7)/8)
-	for i, septet := range septets {
-		octet, shift := uint(i)*7/8, uint(i)*7%8
-		packed[octet] |= septet << shift
-		if shift > 1 {
-			packed[octet+1] |= septet >> (8 - shift)
+	packed := make([]byte, 0, len(septets)+8)
+	for eight := range slices.Chunk(septets, 8) { // they fill seven octets
+		var bits uint64
+		for i, septet := range eight {
+			bits |= uint64(septet) << (7 * uint(i))
 		}
+		packed = binary.LittleEndian.AppendUint64(packed, bits)[:len(packed)+(len(eight)*7+7)/8]
 	}
 	return packed
 }
