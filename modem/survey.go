@@ -53,6 +53,13 @@ func Survey(config Config) []Port {
 	return ports
 }
 
+// An UnknownModem is a USB device that looks like a modem, and whose AT ports "auto"
+// does not know.
+type UnknownModem = usb.UnknownModem
+
+// UnknownModems lists the modems that "auto" passes over. It opens no port.
+func UnknownModems(config Config) []UnknownModem { return usb.UnknownModems(withDefaults(config)) }
+
 // unclaimedModems lists the known modems of which no port is configured by path.
 func unclaimedModems(config Config) []usb.Modem {
 	return slices.DeleteFunc(usb.Scan(config.Sysfs), func(m usb.Modem) bool {

@@ -1,49 +1,74 @@
 package usb
 
-// A knownModel is a kind of modem, with its AT interfaces in order of preference.
-type knownModel struct {
-	name       string
-	interfaces []int
+import (
+	_ "embed"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// models describes its own format. It is searched as it stands, so that it costs no
+// heap, and is not even paged in on a device with no USB serial port.
+//
+//go:embed models.txt
+var models string
+
+// A layout is a line of models.txt: a kind of modem, and where its AT ports are.
+type layout struct {
+	vendor   string
+	products []string
+	ports    []string
+	name     string
+	// interfaces is how many the device must have, or 0 for any number.
+	interfaces int
 }
 
-// modelOf looks a modem up by "vendor:product". The interface numbers are
-// those in ModemManager's udev rules and the makers' driver guides.
-func modelOf(id string) (knownModel, bool) {
-	model, known := map[string]knownModel{
-		"2c7c:0121": {"Quectel EC21", []int{2, 3}},
-		"2c7c:0125": {"Quectel EC25/EG25", []int{2, 3}},
-		"2c7c:0128": {"Quectel EM060K", []int{5}},
-		"2c7c:0191": {"Quectel EG91", []int{2, 3}},
-		"2c7c:0195": {"Quectel EG95", []int{2, 3}},
-		"2c7c:0296": {"Quectel BG96", []int{2, 3}},
-		"2c7c:0306": {"Quectel EG06", []int{2, 3}},
-		"2c7c:0512": {"Quectel EG12", []int{2, 3}},
-		"2c7c:0800": {"Quectel RM500", []int{2, 3}},
-		"2c7c:0801": {"Quectel RM520N", []int{2, 3}},
-		"2c7c:6005": {"Quectel EC200A", []int{3, 4}},
-		"1e0e:9001": {"SIMCom SIM7000/SIM7600", []int{2, 3}},
-		"1e0e:9011": {"SIMCom A7600E", []int{4, 5}},
-		"1e0e:9205": {"SIMCom SIM7070/SIM7080", []int{2, 3}},
-		"1e0e:9206": {"SIMCom SIM7070/SIM7080", []int{2, 5}},
-		"1bc7:1031": {"Telit LE910C1-EUX", []int{1, 2}},
-		"1bc7:1101": {"Telit ME910C1", []int{1, 2}},
-		"1bc7:1201": {"Telit LE910C1", []int{4, 5}},
-		"1bc7:1204": {"Telit LE910C1", []int{5, 6}},
-		"05c6:908b": {"u-blox LARA-R6", []int{1, 2}},
-		"1546:1102": {"u-blox SARA-U2", []int{0, 2, 4}},
-		"1546:110a": {"u-blox LARA-R2", []int{0, 2, 4}},
-		"1199:68c0": {"Sierra Wireless RC7611", []int{3}},
-		"1199:9071": {"Sierra Wireless MC74xx", []int{3}},
-		"1199:9079": {"Sierra Wireless EM7455", []int{3}},
-		"1199:9091": {"Sierra Wireless EM7565", []int{3}},
-		"2cb7:0007": {"Fibocom L850-GL", []int{2, 6}},
-		"2cb7:0104": {"Fibocom FM150", []int{1, 2}},
-		"2cb7:01a0": {"Fibocom NL668", []int{2, 3}},
-		"2020:2060": {"BroadMobi BM818", []int{1, 2, 3}},
-		"0e8d:00a1": {"MediaTek", []int{0, 1}},
-		"0e8d:00a2": {"MediaTek", []int{0, 1}},
-		"0e8d:00a5": {"MediaTek", []int{2, 3}},
-		"0e8d:00a7": {"MediaTek", []int{2, 3}},
-	}[id]
-	return model, known
+// parseLayout returns false for a comment or an empty line.
+func parseLayout(line string) (layout, bool) {
+	fields := strings.Split(strings.TrimSpace(line), " | ")
+	if len(fields) < 3 || strings.HasPrefix(line, "#") {
+		return layout{}, false
+	}
+	vendor, products, _ := strings.Cut(fields[0], ":")
+	l := layout{vendor: vendor, products: strings.Fields(products), ports: strings.Fields(fields[1]), name: fields[2]}
+	if len(fields) > 3 {
+		l.interfaces, _ = strconv.Atoi(fields[3]) // a test checks the whole file
+	}
+	return l, true
+}
+
+func layoutOf(d device) (layout, bool) {
+	for line := range strings.Lines(models) {
+		if !strings.HasPrefix(line, d.vendor+":") {
+			continue
+		}
+		if l, ok := parseLayout(line); ok && l.fits(d) {
+			return l, true
+		}
+	}
+	return layout{}, false
+}
+
+func (l layout) fits(d device) bool {
+	return l.vendor == d.vendor && (slices.Contains(l.products, d.product) || slices.Contains(l.products, "*")) &&
+		(l.interfaces == 0 || l.interfaces == len(d.interfaces))
+}
+
+// rank returns the place of an interface among the AT ports of d, or -1 if it is none.
+func (l layout) rank(d device, i usbInterface) int {
+	if i.isNotAT() {
+		return -1
+	}
+	return slices.IndexFunc(l.ports, func(port string) bool {
+		number, err := strconv.Atoi(port)
+		if err != nil {
+			fits, _ := path.Match(port, i.descriptor) // a test checks the whole file
+			return fits
+		}
+		if strings.HasPrefix(port, "+") {
+			number += d.leadingNetworkInterfaces()
+		}
+		return number == i.number
+	})
 }

@@ -3,10 +3,9 @@
 package usb
 
 import (
-	"os"
+	"cmp"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"cbd/modem/internal/source"
@@ -16,6 +15,7 @@ import (
 type Port struct {
 	TTY    string // such as "ttyUSB2"
 	rank   int    // 0 for the modem's first choice
+	number int    // of its USB interface
 	Device string // the modem's directory in sysfs
 	id     string
 	Model  string
@@ -23,40 +23,15 @@ type Port struct {
 
 // PortOf returns false unless tty is known to be a modem's AT port.
 func PortOf(sysfs, tty string) (Port, bool) {
-	dir, err := filepath.EvalSymlinks(filepath.Join(sysfs, "class", "tty", tty, "device"))
-	if err != nil {
+	d, i, onUSB := deviceOf(sysfs, tty)
+	if !onUSB {
 		return Port{}, false
 	}
-	// A ttyACM's device is the interface; a ttyUSB's is a child of it.
-	if sysfsValue(dir, "bInterfaceNumber") == "" {
-		dir = filepath.Dir(dir)
-	}
-	number, err := strconv.ParseUint(sysfsValue(dir, "bInterfaceNumber"), 16, 8)
-	if err != nil {
-		return Port{}, false
-	}
-	port := Port{TTY: tty, rank: -1, Device: filepath.Dir(dir)}
-	port.id = sysfsValue(port.Device, "idVendor") + ":" + sysfsValue(port.Device, "idProduct")
-	if model, known := modelOf(port.id); known {
-		port.Model, port.rank = model.name, slices.Index(model.interfaces, int(number))
-	} else if strings.HasPrefix(port.id, "12d1:") {
-		port.Model, port.rank = "Huawei", huaweiRank(dir)
+	port := Port{TTY: tty, rank: -1, number: i.number, Device: d.dir, id: d.id()}
+	if l, known := layoutOf(d); known {
+		port.Model, port.rank = l.name, l.rank(d, i)
 	}
 	return port, port.rank >= 0
-}
-
-// huaweiRank goes by the interface's descriptor, in which Huawei names its use.
-func huaweiRank(dir string) int {
-	subclass := sysfsValue(dir, "bInterfaceSubClass")
-	if sysfsValue(dir, "bInterfaceClass") != "ff" || subclass != "01" && subclass != "02" {
-		return -1
-	}
-	return slices.Index([]string{"02", "01"}, sysfsValue(dir, "bInterfaceProtocol"))
-}
-
-func sysfsValue(dir, name string) string {
-	value, _ := os.ReadFile(filepath.Join(dir, name))
-	return strings.TrimSpace(string(value))
 }
 
 // TTYName returns the kernel's name for the port at path, or "".
@@ -80,13 +55,9 @@ func (m Modem) Device() string { return m.Ports[0].Device }
 
 // Scan lists the known modems. It reads sysfs and opens no port.
 func Scan(sysfs string) []Modem {
-	entries, _ := os.ReadDir(filepath.Join(sysfs, "class", "tty"))
 	var modems []Modem
-	for _, entry := range entries {
-		if !strings.HasPrefix(entry.Name(), "ttyUSB") && !strings.HasPrefix(entry.Name(), "ttyACM") {
-			continue
-		}
-		port, known := PortOf(sysfs, entry.Name())
+	for _, tty := range serialPorts(sysfs) {
+		port, known := PortOf(sysfs, tty)
 		if !known {
 			continue
 		}
@@ -95,7 +66,7 @@ func Scan(sysfs string) []Modem {
 			i, modems = len(modems), append(modems, Modem{Name: port.modemName()})
 		}
 		modems[i].Ports = append(modems[i].Ports, port)
-		slices.SortFunc(modems[i].Ports, func(a, b Port) int { return a.rank - b.rank })
+		slices.SortFunc(modems[i].Ports, func(a, b Port) int { return cmp.Or(a.rank-b.rank, a.number-b.number) })
 	}
 	return modems
 }
