@@ -135,10 +135,10 @@ func TestX5AnimationsMoveUnlessMotionIsReduced(t *testing.T) {
 			s.sendAnimated()
 			b := s.open(800, 720, prefer("prefers-reduced-motion", "no-preference"))
 			const frames = `$$(".picture img").map((frame) => +(getComputedStyle(frame).visibility === "visible")).join("")`
-			for _, want := range []string{"0100", "0010", "0001", "1000"} {
-				b.until(frames+` === %s`, want)
+			b.until(`$(".picture") && $$(".face, .picture img").every((e) => e.getAnimations()[0]?.playState === "running")`)
+			for i, want := range []string{"1000", "0100", "0010", "0001", "1000"} {
+				b.until(`($(".picture").getAnimations({subtree: true}).forEach((a) => a.currentTime = %s), `+frames+` === %s)`, 500*i+100, want)
 			}
-			b.until(`$(".face").getAnimations().length === 1`)
 
 			// The kiosk's #lost is a timer, which moves nothing.
 			b.do(prefer("prefers-reduced-motion", "reduce"))
