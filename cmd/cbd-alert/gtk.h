@@ -1,0 +1,36 @@
+// The few parts of GTK that the window uses, in a form that cgo can call.
+#include <stdbool.h>
+
+#include <gtk/gtk.h>
+
+// The keys that act whichever button has the focus.
+typedef enum { KEY_SILENCE, KEY_PUT_AWAY } Shortcut;
+
+// surface.c: the window itself, its place on the screen, and its input.
+typedef struct {
+  GtkWidget *window;
+  // The page scrolls, and the footer stays.
+  GtkWidget *page, *footer;
+  bool layered;
+} Surface;
+
+Surface *surface_open(bool right_to_left);
+bool surface_is_over_lock(void);
+bool surface_is_focused(void);
+void surface_set_style(const char *css);
+void surface_describe(const char *name, const char *description);
+void surface_scroll_to_top(void);
+void surface_show(void);
+void surface_raise(void);
+void surface_wake(void);
+
+// widgets.c: what goes into it. Text is never read as markup.
+double text_height(void);
+void widget_clear(GtkWidget *box);
+void widget_expand(GtkWidget *widget);
+GtkWidget *add_box(GtkWidget *parent, const char *class, bool horizontal);
+GtkWidget *add_label(GtkWidget *parent, const char *class, const char *text);
+GtkWidget *add_button(GtkWidget *parent, const char *class, const char *text, int number);
+void add_icon(GtkWidget *parent, const char *svg, int size);
+void label_set_script(GtkWidget *label, bool right_to_left, const char *language);
+void label_highlight(GtkWidget *label, int start, int end);

@@ -1,0 +1,134 @@
+//go:build gtk
+
+package main
+
+import (
+	_ "embed"
+	"fmt"
+	"strings"
+
+	"cbd/internal/client/alert"
+	"cbd/internal/client/look"
+	"cbd/internal/client/words"
+	"cbd/pdu"
+)
+
+//go:embed style.css
+var styleSheet string
+
+const (
+	// The window is laid out for an upright phone until the compositor gives its size.
+	phoneWidth, phoneHeight pixels = 360, 720
+
+	leastMargin pixels = 18
+	iconSize    pixels = 48
+
+	// The numbers of the footer's buttons. Those on the page count up from 0.
+	mainButton, laterButton buttonNumber = -1, -2
+)
+
+// A shape is what the layout takes from the sizes of the screen and the text.
+type shape struct {
+	// margin keeps lines short on a wide screen.
+	margin pixels
+	// low says that height is scarce, as on a phone held sideways.
+	low bool
+	// narrow says that the text is so large that few words fit on a line.
+	narrow bool
+}
+
+func shapeFor(width, height, text pixels) shape {
+	const longestLine, narrowLine, lowScreen = 50, 17, 30 // in heights of the text
+	return shape{
+		margin: max(leastMargin, (width-longestLine*text)/2),
+		low:    width > height && height < lowScreen*text,
+		narrow: width < narrowLine*text,
+	}
+}
+
+func (s *screen) style() string {
+	colour, onColour := look.LevelColours(s.view.Page.Level)
+	css := fmt.Sprintf("@define-color level %s;\n@define-color on_level %s;\n%s", colour, onColour, styleSheet)
+	css += fmt.Sprintf(".header, .ribbon, .body, .footer { padding-left: %[1]dpx; padding-right: %[1]dpx; }\n", s.shape.margin)
+	if s.shape.low {
+		css += ".header, .footer { padding-top: 8px; padding-bottom: 8px; } button.main { min-height: 44px; }\n"
+	}
+	if s.shape.narrow {
+		css += ".heading, button.main { font-size: 1.1em; } .paragraph { font-size: 1.05em; } .title, .time { font-size: 0.85em; }\n"
+	}
+	return css
+}
+
+func (s *screen) drawPage() {
+	page := s.view.Page
+	s.setStyle(s.style())
+	s.describe(page.Heading, page.Spoken())
+	s.page().clear()
+	s.drawHeader(page)
+	if page.NotReal != "" {
+		s.page().addColumn("stripes")
+		s.page().addLabel("ribbon", page.NotReal)
+	}
+	body := s.page().addColumn("body")
+	for _, mark := range page.Marks {
+		body.addRow("marks").addLabel("mark", mark)
+	}
+	for _, paragraph := range page.Paragraphs {
+		drawParagraph(body, paragraph, page.Language)
+	}
+	if page.Caption != "" {
+		body.addLabel("caption", page.Caption)
+	}
+	for n, button := range page.Buttons {
+		s.addButton(body, "choice", button, buttonNumber(n))
+	}
+}
+
+func (s *screen) drawHeader(page alert.Page) {
+	_, colour := look.LevelColours(page.Level)
+	header := s.page().addBox("header", !s.shape.narrow)
+	header.addIcon(fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" width="24" height="24">`+
+		`<path d="%s" fill="none" stroke="%s" stroke-width="2" stroke-linecap="round" stroke-linejoin="round"/></svg>`,
+		look.LevelIcon(page.Level), colour), iconSize)
+	names := header.addColumn("names").expand()
+	names.addLabel("heading", page.Heading)
+	if page.Title != "" {
+		names.addLabel("title", page.Title)
+	}
+	if page.Time != "" {
+		names.addLabel("time", page.Time)
+	}
+}
+
+// drawParagraph begins the text with an invisible mark of its direction, because Pango
+// would go by the first letter.
+func drawParagraph(parent widget, paragraph alert.Paragraph, language string) {
+	text := "\u200e" + paragraph.Text
+	if paragraph.Direction == words.RightToLeft {
+		text = "\u200f" + paragraph.Text
+	}
+	label := parent.addLabel("paragraph", text)
+	label.setScript(paragraph.Direction, language)
+	end := 0
+	for part := range strings.SplitAfterSeq(text, pdu.Gap) {
+		if end += len(part); strings.HasSuffix(part, pdu.Gap) {
+			label.highlight(end-len(pdu.Gap), end)
+		}
+	}
+}
+
+func (s *screen) drawFooter() {
+	s.footer().clear()
+	footer := s.footer().addBox("buttons", s.shape.low)
+	if s.view.Waiting != "" {
+		others := footer.addRow("others")
+		others.addLabel("waiting", s.view.Waiting).expand()
+		s.addButton(others, "later", s.view.Later, laterButton)
+	}
+	s.addButton(footer, "main", s.view.Main, mainButton).expand().focus()
+}
+
+func (s *screen) addButton(parent widget, style class, button alert.Button, number buttonNumber) widget {
+	s.buttons[number] = button
+	return parent.addButton(style, button.Label, number)
+}
