@@ -18,9 +18,10 @@ func agentCommand() *cobra.Command {
 		Use:     "agent",
 		GroupID: groupPeople,
 		Short:   "Show and sound messages on a phone or desktop",
-		Long: `Show messages as notifications in this session, and sound them. Warnings sound
-in silent mode too. It also says when reception is impaired, and finds the
-device's position when a warning applies only to an area.
+		Long: `Show and sound messages in this session. A warning fills the screen if cbd-alert
+is installed, and all else is a notification. Warnings sound in silent mode too,
+and the gravest on a muted output. The agent also says when reception is impaired,
+and finds the device's position when a warning applies only to an area.
 
 A session has one agent, which cbd-agent.service usually starts.`,
 		Example: `  cbd agent
@@ -33,6 +34,10 @@ A session has one agent, which cbd-agent.service usually starts.`,
 	cmd.Flags().BoolVar(&o.Speak, "speak", false, "read warnings out, with speech-dispatcher or espeak-ng")
 	cmd.Flags().DurationVar(&o.Grace, "grace", time.Minute, "the `time` for which reception may be impaired before a notice says so")
 	verbose := cmd.Flags().BoolP("verbose", "v", false, "log more")
+	// The agent starts itself with this flag while it has the volume raised.
+	const guardianFlag = "restore-volume"
+	isGuardian := cmd.Flags().Bool(guardianFlag, false, "put the volume back when standard input ends")
+	cmd.Flags().Lookup(guardianFlag).Hidden = true
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if o.Remind != 0 && o.Remind < time.Second || o.Grace < 0 {
@@ -41,6 +46,11 @@ A session has one agent, which cbd-agent.service usually starts.`,
 		if o.StateDir, o.RuntimeDir, err = agentDirs(); err != nil {
 			return err
 		}
+		if *isGuardian {
+			return agent.RestoreVolume(cmd.InOrStdin(), o.StateDir)
+		}
+		// This path works even after an upgrade has replaced the file.
+		o.Guardian = []string{"/proc/self/exe", "agent", "--" + guardianFlag}
 		level := slog.LevelInfo
 		if *verbose {
 			level = slog.LevelDebug

@@ -53,5 +53,5 @@ func TestMenuThatFindsNoBrowserIsTold(t *testing.T) {
 	r.programs.touch("xdg-open.fails")
 	r.send(directChannel, "Rain")
 	s.press("Rain", "default")
-	equal(t, "the summary", s.wait("xdg-open is installed").summary, "Cell Broadcast could not be opened")
+	equal(t, "the summary", s.wait("xdg-open is installed").summary, "That did not work")
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/godbus/dbus/v5"
 
+	"cbd/dbusapi"
 	"cbd/engine"
 	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
@@ -85,7 +86,7 @@ func TestD10BacklogTakesItsTurnAndMakesOneChime(t *testing.T) {
 		ids = append(ids, r.send(promptChannel, fmt.Sprintf("Report %d.", n)))
 	}
 	r.startAgent()
-	s.wait("8 more to read")
+	s.wait("Also waiting: 8")
 	r.eventually("two prompts and the count", func() bool { return len(s.notes()) == 3 })
 	r.programs.wait("paplay", 1).waitEnd()
 
@@ -94,7 +95,7 @@ func TestD10BacklogTakesItsTurnAndMakesOneChime(t *testing.T) {
 		t.Errorf("%q jumped the queue", shown)
 	}
 	s.dismiss("Report")
-	s.wait("7 more to read")
+	s.wait("Also waiting: 7")
 	equal(t, "chimes", len(r.programs.runs("paplay")), 1)
 
 	r.send(directChannel, "Rain")
@@ -122,7 +123,12 @@ func TestD9ImmediateMessageIsOneQuietLine(t *testing.T) {
 
 	long := strings.Repeat("Harbour ", 20) + "End"
 	district(2, long)
-	equal(t, "the note of its successor", s.wait(long).id, first.id)
+	line := s.wait("Harbour")
+	equal(t, "the note of its successor", line.id, first.id)
+	equal(t, "its summary and body", line.summary+line.body, long[:39]+"…")
+	s.press("Harbour", "show")
+	s.press(long, "fold")
+	equal(t, "the body when it is closed again", s.wait("Harbour", "show").body, "")
 	r.Run(0, "off")
 	s.waitGone("Harbour")
 	equal(t, "sounds", len(r.programs.runs("paplay")), 0)
@@ -132,9 +138,9 @@ func TestX4LinksOpenOnlyOnTheUsersAction(t *testing.T) {
 	r, s := newDesktop(t)
 	r.send(directChannel, "Call +44 20 7946 0123, see www.example.org/a?b=$(c)&d or dial *100#")
 	s.press("Call +44", "links")
-	s.wait("Link 1 of 3")
+	s.wait("1 of 3")
 	equal(t, "programs opened unasked", len(r.programs.runs("xdg-open")), 0)
-	s.press("Link 1 of 3", "call")
+	s.press("1 of 3", "call")
 	equal(t, "the call", r.programs.wait("xdg-open", 1).args(), "tel:+442079460123\n")
 
 	for n, c := range []struct {
@@ -143,16 +149,16 @@ func TestX4LinksOpenOnlyOnTheUsersAction(t *testing.T) {
 	}{{1, "text", "sms:+442079460123"}, {2, "open", "https://www.example.org/a?b=$(c)&d"}, {3, "dial", "tel:*100%23"}} {
 		s.press("Call +44", "links")
 		for link := 1; link < c.link; link++ {
-			s.press(fmt.Sprintf("Link %d", link), "next")
+			s.press(fmt.Sprintf("%d of 3", link), "next")
 		}
-		s.press(fmt.Sprintf("Link %d", c.link), c.action)
+		s.press(fmt.Sprintf("%d of 3", c.link), c.action)
 		equal(t, c.action, r.programs.wait("xdg-open", n+2).args(), c.want+"\n")
 	}
 
 	r.programs.touch("xdg-open.fails")
 	s.press("Call +44", "links")
-	s.press("Link 1", "call")
-	s.wait("The link could not be opened")
+	s.press("1 of 3", "call")
+	s.wait("xdg-open is installed")
 }
 
 func TestMarkupIsEscapedOnlyWhereItIsRead(t *testing.T) {
@@ -167,17 +173,57 @@ func TestMarkupIsEscapedOnlyWhereItIsRead(t *testing.T) {
 	s.wait("Read it in Cell Broadcast") // the server has no buttons
 }
 
-func TestX5FormatsAndPicturesAreShown(t *testing.T) {
-	r, s := newDesktop(t)
-	// A UCS-2 page whose header makes two characters bold, and has a 16 by 16 picture.
-	header := slices.Concat([]byte{0x0a, 3, 0, 2, 0x10}, []byte{0x11, 33, 0}, slices.Repeat([]byte{0xff, 0}, 16), []byte{0x0d, 2, 3, 1})
+// sendEMS sends "Hi<" in UCS-2, under a header.
+func (r *rig) sendEMS(header []byte) {
 	octets := slices.Concat([]byte{0x40, 0x10, 0, byte(directChannel), 0x98, 0x11, byte(len(header))}, header, []byte{0, 'H', 0, 'i', 0, '<'})
 	page, err := pdu.ParsePage(append(octets, slices.Repeat([]byte{0, '\r'}, (88-len(octets))/2)...))
-	testbed.Check(t, err)
+	testbed.Check(r.T, err)
 	r.Send(r.modem, page)
+}
 
+func TestX5AnimationsMoveAndSoundsPlayOnRequest(t *testing.T) {
+	r, s := newDesktop(t)
+	r.Run(0, "set", "tone-enabled", "off")
+	r.programs.touch("hurry")
+	// Four frames that all differ, and two predefined sounds.
+	frames := slices.Concat(slices.Repeat([]byte{1}, 8), slices.Repeat([]byte{2}, 8), slices.Repeat([]byte{4}, 8), slices.Repeat([]byte{8}, 8))
+	r.sendEMS(slices.Concat([]byte{0x0f, 33, 0}, frames, []byte{0x0b, 2, 1, 2, 0x0b, 2, 2, 7}))
+	first, seen := s.wait("Hi", "play"), map[string]bool{}
+	r.eventually("a second picture", func() bool {
+		seen[s.wait("Hi").hint("image-data")] = true
+		return len(seen) > 1
+	})
+	equal(t, "the note that moves", s.wait("Hi").id, first.id)
+	equal(t, "sounds played unasked", len(r.programs.runs("paplay")), 0)
+	s.press("Hi", "play")
+	within(t, "the second sound's peak", r.programs.wait("paplay", 2).sound().peak(), 0.1, 1)
+}
+
+func TestD10UserCanGoThroughAllThatWaitsInItsOrder(t *testing.T) {
+	r := newRig(t)
+	s := r.startServer(serverOptions{})
+	for n := range 5 {
+		r.send(directChannel, fmt.Sprintf("Report %d.", n))
+	}
+	r.startAgent()
+	for _, n := range []int{0, 1, 2, 3, 4, 0} {
+		notice := s.wait("More messages are waiting", "next")
+		before := s.posts()
+		s.invoke(notice, "next")
+		r.eventually(fmt.Sprint("report ", n, " to be brought up"), func() bool {
+			report, found := s.find(fmt.Sprintf("Report %d.", n))
+			return found && report.id > before
+		})
+	}
+	equal(t, "a message was read", slices.ContainsFunc(r.Messages(), func(m dbusapi.Message) bool { return m.Read }), false)
+}
+
+func TestX5FormatsAndPicturesAreShown(t *testing.T) {
+	r, s := newDesktop(t)
+	// The header makes two characters bold, and has a 16 by 16 picture and a face.
+	r.sendEMS(slices.Concat([]byte{0x0a, 3, 0, 2, 0x10}, []byte{0x11, 33, 0}, slices.Repeat([]byte{0xff, 0}, 16), []byte{0x0d, 2, 3, 1}))
 	n := s.wait("Weather")
-	equal(t, "the body", n.body, "<b>Hi</b>&lt;<i>(glad)</i>")
+	equal(t, "the body", n.body, "<b>Hi</b>&lt;🙂")
 	var image struct {
 		Width, Height, Stride int32
 		Alpha                 bool

@@ -7,9 +7,9 @@ import (
 	"cbd/internal/simulator/testbed"
 )
 
-const deaf = "Public warnings cannot be received"
+const deaf = "Warnings cannot be received"
 
-func TestLastingDeafnessIsToldUntilItEnds(t *testing.T) {
+func TestH1LastingDeafnessIsToldUntilItEnds(t *testing.T) {
 	r := newRig(t)
 	s := r.startServer(serverOptions{})
 	r.startAgent("--grace", "100ms")
@@ -19,13 +19,13 @@ func TestLastingDeafnessIsToldUntilItEnds(t *testing.T) {
 	testbed.Check(t, r.modem.Plug())
 	s.waitGone(deaf)
 	r.daemon.Kill()
-	s.wait("The cbd service is not running")
+	s.wait("The receiver is not running")
 	r.StartDaemon()
 	s.waitGone(deaf)
 }
 
-func TestLastingImpairmentIsToldUntilItEnds(t *testing.T) {
-	const impaired = "Broadcasts may be missed"
+func TestH1LastingImpairmentIsToldUntilItEnds(t *testing.T) {
+	const impaired = "Warnings may be missed"
 	r := newRig(t)
 	s := r.startServer(serverOptions{})
 	r.startAgent("--grace", "100ms")
@@ -72,7 +72,7 @@ func TestM3FullStoresAreTold(t *testing.T) {
 	r.eventually("room in the inbox", func() bool { return r.Messages()[0].Store == "saved" })
 	r.send(directChannel, long("Snow."))
 	s.press("Snow.", "save")
-	s.wait("The saved messages are full")
+	s.wait("Delete a saved message first")
 
 	r.Send(r.modem, r.pages(directChannel, long("Hail."))...)
 	s.wait("The inbox is full")

@@ -15,11 +15,13 @@ import (
 )
 
 // fakeProgram records its arguments, input and parent, and any sound file. It then plays
-// an attention signal, which is a large file, for ever.
+// an attention signal, which is a large file, for ever. The agent's check of the sound is
+// not recorded.
 const fakeProgram = `#!/bin/sh
 PATH=/usr/bin:/bin
 dir=${0%/*} name=${0##*/}
 [ -e "$dir/$name.fails" ] && exit 1
+case $* in *tone-check-*) exit 0;; esac
 for last; do printf '%s\n' "$last"; done > "$dir/$$.args"
 cat > "$dir/$$.input"
 echo $PPID > "$dir/$$.parent"

@@ -45,10 +45,11 @@ func TestRefusalIsToldAndTheMessageComesBack(t *testing.T) {
 	r.startAgent()
 
 	s.press("Rain", "save")
-	equal(t, "the reason", s.wait("The message was not saved").body, "This user is not allowed to do that.")
+	equal(t, "the reason", s.wait("That did not work").body, "You do not have permission for that.")
+	s.dismiss("That did not work")
 	s.press("Rain", "delete")
 	s.press("Rain", "confirm-delete")
-	s.wait("The message was not deleted")
+	s.wait("That did not work")
 	s.wait("Rain", "save", "delete")
 }
 

@@ -3,6 +3,7 @@
 package agent
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,12 +14,18 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/internal/client/alert"
 	"cbd/internal/simulator/modemsim"
 	"cbd/internal/simulator/testbed"
 	"cbd/pdu"
 )
 
-func TestMain(m *testing.M) { testbed.Main(m) }
+func TestMain(m *testing.M) {
+	if filepath.Base(os.Args[0]) == alert.Program {
+		actAsWindow()
+	}
+	testbed.Main(m)
+}
 
 // The channels that the tests send on.
 const (
@@ -48,6 +55,8 @@ type rig struct {
 	daemon   *testbed.Process
 	programs programs
 	lastCode pdu.Code
+	// language is the agent's, if not English.
+	language string
 }
 
 func newRig(t *testing.T, config ...string) *rig {
@@ -72,7 +81,7 @@ func newDesktop(t *testing.T, config ...string) (*rig, *server) {
 
 func (r *rig) launchAgent(flags ...string) *testbed.Process {
 	cmd := exec.Command(testbed.Binary(r.T), append([]string{"agent", "--verbose", "--bus", r.Bus.Address}, flags...)...)
-	cmd.Env = []string{"PATH=" + r.programs.dir, "XDG_STATE_HOME=" + r.Dir + "/xdg", "XDG_RUNTIME_DIR=" + r.Dir + "/run"}
+	cmd.Env = []string{"PATH=" + r.programs.dir, "XDG_STATE_HOME=" + r.Dir + "/xdg", "XDG_RUNTIME_DIR=" + r.Dir + "/run", "LANGUAGE=" + cmp.Or(r.language, "en")}
 	return r.StartCommand(cmd)
 }
 

@@ -81,6 +81,22 @@ func TestW3OnlyWarningsBreakSilentMode(t *testing.T) {
 	equal(t, "feedbackd's profile, which must not sound too", f.wait(2).hints["profile"].Value(), any("quiet"))
 }
 
+func TestW3EmergencyIsFeedbackdsOnlyIfNoPlayerWorks(t *testing.T) {
+	r, s := newDesktop(t)
+	f := r.startFeedbackd("full")
+	r.send(extreme, "Flood")
+	signal := r.programs.wait("paplay", 1)
+	equal(t, "feedbackd's profile beside a player", f.wait(1).hints["profile"].Value(), any("quiet"))
+	s.dismiss("Flood")
+	signal.waitEnd()
+
+	r.programs.touch("paplay.fails")
+	r.send(extreme, "Fire")
+	event := f.wait(3)
+	equal(t, "feedbackd's profile with no player", event.hints["profile"].Value(), nil)
+	equal(t, "it has the signal", event.sound.isSignal(), true)
+}
+
 func TestPlayerTakesOverFromFeedbackd(t *testing.T) {
 	for name, c := range map[string]struct {
 		profile string
@@ -94,7 +110,7 @@ func TestPlayerTakesOverFromFeedbackd(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r, _ := newDesktop(t)
 			f := r.startFeedbackd(c.profile)
-			r.send(extreme, "Flood")
+			r.send(severe, "Storm")
 			c.fail(r, f, f.wait(1))
 			equal(t, "the player has the signal", r.programs.wait("paplay", 1).sound().isSignal(), true)
 		})
@@ -117,7 +133,7 @@ func newPhone(t *testing.T, profile string) phone {
 	p := phone{r, r.startServer(serverOptions{phosh: true}), r.startFeedbackd(profile), manager.AddModem(mmsim.ModemOptions{})}
 	r.daemon.Stop()
 	r.StartDaemon("--modem", "modemmanager")
-	r.eventually("the channels", func() bool { return p.managed.Accepts(extreme) })
+	r.eventually("the channels", func() bool { return p.managed.Accepts(severe) })
 	r.startAgent().WaitOutput("watching for Phosh")
 	return p
 }
@@ -129,7 +145,7 @@ func (p phone) trigger(app string) {
 }
 
 func (p phone) broadcast(text string) engine.ID {
-	p.managed.Broadcast(mmsim.Message{Channel: extreme, Serial: pdu.NewSerial(pdu.ScopeNetwork, 200, 0), Text: text})
+	p.managed.Broadcast(mmsim.Message{Channel: severe, Serial: pdu.NewSerial(pdu.ScopeNetwork, 200, 0), Text: text})
 	return p.WaitMessage(text)
 }
 

@@ -125,7 +125,7 @@ func TestW6CompletedWarningIsUpdatedInPlaceSilently(t *testing.T) {
 	r, s := newDesktop(t, `partial_after = "1s"`)
 	pages := r.pages(extreme, "Flood. "+strings.Repeat("Move up. ", 12)+"The end.")
 	r.Send(r.modem, pages[0])
-	partial := s.wait("Part of this warning has not arrived")
+	partial := s.wait("Part of the text is missing")
 	signal := r.programs.wait("paplay", 1)
 	r.Send(r.modem, pages[1])
 	whole := s.wait("The end.")

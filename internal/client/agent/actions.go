@@ -18,8 +18,12 @@ const dismissal notify.ActionName = ""
 // respond carries out what the user did with a note.
 func (a *agent) respond(r notify.Response) {
 	if notice := a.notices[r.Key]; notice != nil {
-		notice.dismissed = true
-		if r.Action != dismissal && !a.locked {
+		notice.dismissed = r.Action != actNext
+		switch {
+		case r.Action == dismissal, a.lock.isLocked():
+		case r.Action == actNext:
+			a.browse()
+		default:
 			a.openMenu()
 		}
 		return
@@ -33,7 +37,7 @@ func (a *agent) respond(r notify.Response) {
 	if i.isWarning() {
 		a.silence(i)
 	}
-	if offered && !a.locked { // otherwise the note comes back, for the device's owner to see (D12)
+	if offered && !a.lock.isLocked() { // otherwise the note comes back, for the device's owner to see (D12)
 		a.act(i, r.Action)
 	}
 }
@@ -41,16 +45,18 @@ func (a *agent) respond(r notify.Response) {
 func (a *agent) act(i *item, action notify.ActionName) {
 	switch action {
 	case dismissal, actOK:
-		i.owed = false
-		a.ledger.raise(i.entry(), answered)
-		a.acknowledge(i)
+		a.answer(i)
 	case notify.Default:
 		if i.view == textView {
-			a.openMenu()
+			a.showWhole(i)
 		}
 		i.view = textView
 	case actShow, actBack:
 		i.view = textView
+	case actFold:
+		i.view = closedView
+	case actPlay:
+		a.play(i)
 	case actLinks:
 		i.view, i.link = linkView, 0
 	case actNext:
@@ -61,14 +67,24 @@ func (a *agent) act(i *item, action notify.ActionName) {
 	case actDelete:
 		i.view = deleteView
 	case actConfirm:
-		a.dispose(i, "The message was not deleted", (*dbusapi.Client).Delete)
+		a.dispose(i, (*dbusapi.Client).Delete)
 	case actSave:
-		a.dispose(i, "The message was not saved", func(c *dbusapi.Client, ctx context.Context, id engine.ID) error {
+		a.dispose(i, func(c *dbusapi.Client, ctx context.Context, id engine.ID) error {
 			_, err := c.Save(ctx, id)
 			return err
 		})
 	default:
 	}
+}
+
+// answer takes a message off the screen, and marks it as read.
+func (a *agent) answer(i *item) {
+	i.owed = false
+	a.ledger.raise(i.entry(), answered)
+	if i.Partial {
+		a.ledger.Partial[i.entry()], a.ledger.changed = digestOf(i.Text), true
+	}
+	a.acknowledge(i)
 }
 
 func (a *agent) acknowledge(i *item) {
@@ -84,23 +100,22 @@ func (a *agent) acknowledge(i *item) {
 }
 
 // dispose saves or deletes a message. If that fails, its note comes back.
-func (a *agent) dispose(i *item, failure string, method func(*dbusapi.Client, context.Context, engine.ID) error) {
+func (a *agent) dispose(i *item, method func(*dbusapi.Client, context.Context, engine.ID) error) {
 	id := i.ID
 	i.busy = true
 	a.call(func(c *dbusapi.Client, ctx context.Context) error { return method(c, ctx, id) }, func(err error) {
 		if err != nil && !errors.Is(err, engine.ErrNotFound) {
 			i.busy, i.view = false, textView
-			a.tellFailure(failure, err)
+			a.tellFailure(err)
 		}
 	})
 }
 
 func (a *agent) openLink(link engine.Link, action notify.ActionName) {
-	const failure = "The link could not be opened"
 	if uri, err := uriFor(link, action); err != nil {
-		a.tellFailure(failure, err)
+		a.tellFailure(err)
 	} else {
-		a.launch(failure, "xdg-open", uri)
+		a.launch("xdg-open", uri)
 	}
 }
 
@@ -109,17 +124,19 @@ func (a *agent) openMenu() {
 	if err != nil {
 		self = "cbd"
 	}
-	a.launch(appName+" could not be opened", self, "menu", "--bus", string(a.Bus))
+	a.launch(self, "menu", "--bus", string(a.Bus))
 }
 
 // launch starts a program that may outlive the agent.
-func (a *agent) launch(failure, program string, arguments ...string) {
+func (a *agent) launch(program string, arguments ...string) {
 	go func() {
 		cmd := exec.Command(program, arguments...)
 		cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 		if err := cmd.Run(); err != nil {
 			a.Log.Warn("a program failed", "program", program, "error", err)
-			a.do(func() { a.tell(failureKey, failure, "Check that xdg-open is installed, and has an app for this.") })
+			a.do(func() {
+				a.tell(failureKey, a.words.Say("That did not work"), a.words.Say("Check that xdg-open is installed, and has an app for this."))
+			})
 		}
 	}()
 }

@@ -1,27 +1,31 @@
 // Package agent puts the daemon's messages in front of the user of a phone or desktop.
 //
 // One loop owns all the state and waits for nothing else: the daemon, the notification
-// server, feedbackd, logind, GeoClue, the players and the disk each have a goroutine.
-// After every event the loop works out afresh what should be seen and heard.
+// server, the warning window, feedbackd, logind, GeoClue, the players and the disk each
+// have a goroutine. After every event the loop works out afresh what should be seen and
+// heard.
+//
+// A warning goes to the window, cbd-alert. It gets a notification instead whenever there
+// is no evidence that the user can see it there.
 package agent
 
 import (
 	"context"
+	"io"
 	"log/slog"
 	"sync"
 	"time"
 
 	"cbd/dbusapi"
+	"cbd/engine"
 	"cbd/internal/client/agent/notify"
 	"cbd/internal/client/agent/peer"
 	"cbd/internal/client/agent/sound"
+	"cbd/internal/client/words"
 )
 
-const (
-	// appID names the desktop entry.
-	appID   = dbusapi.Name
-	appName = "Cell Broadcast"
-)
+// appID names the desktop entry.
+const appID = dbusapi.Name
 
 // Options says how to run an agent.
 type Options struct {
@@ -35,7 +39,9 @@ type Options struct {
 	Speak bool
 	// Grace is how long reception may be impaired before the user is told.
 	Grace time.Duration
-	Log   *slog.Logger
+	// Guardian is a command line that runs RestoreVolume.
+	Guardian []string
+	Log      *slog.Logger
 }
 
 type agent struct {
@@ -46,6 +52,7 @@ type agent struct {
 	// chores is how other goroutines have the loop do something.
 	chores chan func()
 
+	words   *words.Table
 	board   *notify.Board
 	speaker *sound.Speaker
 	ledger  *ledger
@@ -55,19 +62,30 @@ type agent struct {
 	properties dbusapi.Properties
 	caughtUp   bool
 	server     notify.Server
-	// locked is true until lockKnown.
-	locked, lockKnown bool
-	unlocks           int
+	lock       lock
 
-	items   []*item
-	notices map[notify.Key]*notice
+	items []*item
+	// replaced has the warnings that an update has ended.
+	replaced []engine.ID
+	notices  map[notify.Key]*notice
 	// shown is what the board was last told to show.
 	shown []notify.Note
+	// browsed is the waiting message that the user last asked for, and browsedAt its place.
+	browsed   *item
+	browsedAt int
 
-	siren        siren
-	health       health
-	phosh        phosh
-	stopLocating context.CancelFunc
+	window                   warningWindow
+	siren                    siren
+	playback                 playback
+	health                   health
+	phosh                    phosh
+	stopLocating, stopWaking context.CancelFunc
+}
+
+// RestoreVolume waits until agent ends, and then puts back any sound settings that it had
+// changed for an emergency. It is for a process of its own, which outlives a crash.
+func RestoreVolume(agent io.Reader, stateDir string) error {
+	return sound.RestoreAfter(agent, stateDir)
 }
 
 // Run serves the session until ctx ends. It fails if the session has another agent, or
@@ -75,7 +93,7 @@ type agent struct {
 func Run(ctx context.Context, options Options) error {
 	a := &agent{
 		Options: options, chores: make(chan func()), notices: map[notify.Key]*notice{},
-		locked: true,
+		words: words.FromEnvironment(),
 	}
 	a.ctx, a.stop = context.WithCancelCause(ctx)
 	defer a.stop(nil)
@@ -84,16 +102,13 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 	a.ledger = openLedger(a.StateDir, a.Log)
-	a.board = notify.NewBoard(notify.App{Name: appName, DesktopEntry: appID}, a.ledger.Posted, a.Log)
-	dirs := []string{a.StateDir}
-	if a.RuntimeDir != "" {
-		dirs = []string{a.RuntimeDir, a.StateDir}
-	}
-	a.speaker = sound.NewSpeaker(appID, dirs, a.Log)
+	a.board = notify.NewBoard(notify.App{Name: a.words.Say("Cell Broadcast"), DesktopEntry: appID}, a.ledger.Posted, a.Log)
+	a.speaker = sound.NewSpeaker(sound.Options{App: appID, StateDir: a.StateDir, RuntimeDir: a.RuntimeDir, Guardian: a.Guardian, Log: a.Log})
 
 	a.workers.Go(func() { a.stop(a.keepSession(conn)) })
 	a.workers.Go(a.followDaemon)
 	a.workers.Go(a.followLock)
+	a.workers.Go(a.checkHearing)
 	a.Log.Info("started")
 	a.loop()
 	a.workers.Wait()
@@ -122,12 +137,22 @@ func (a *agent) loop() {
 		case posted := <-a.board.Posted:
 			a.ledger.setPosted(posted)
 		}
-		a.sound()
-		a.checkHealth()
-		a.shown = a.compose()
-		a.board.Show(a.shown, a.caughtUp)
-		a.ledger.flush(a.items)
+		a.update()
 	}
+}
+
+// update brings what is seen and heard into line with the state.
+func (a *agent) update() {
+	a.updateWindow()
+	a.sound()
+	if len(a.presented()) == 0 {
+		a.releaseScreen()
+	}
+	a.checkHealth()
+	a.shown = a.compose()
+	a.board.Show(a.shown, a.caughtUp)
+	a.updatePlayback()
+	a.ledger.flush(a.items)
 }
 
 // do has the loop run chore. It is for other goroutines.

@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -21,7 +20,9 @@ const (
 // compose returns what should be on the screen, the most important last: Phosh gives
 // its one banner to the latest.
 func (a *agent) compose() (notes []notify.Note) {
-	displayed := func(d engine.Display) []*item { return a.waiting(func(i *item) bool { return i.Display == d }) }
+	displayed := func(d engine.Display) []*item {
+		return a.waiting(func(i *item) bool { return i.Display == d && !a.isInWindow(i) })
+	}
 	warnings, prompts, direct := displayed(engine.DisplayAlert), displayed(engine.DisplayPrompt), displayed(engine.DisplayDirect)
 	alerts := pickWarnings(warnings)
 	// Prompts take their turn (D10), and a direct message shows at once (D11).
@@ -37,16 +38,22 @@ func (a *agent) compose() (notes []notify.Note) {
 		}
 	}
 	// Nothing that can wait may cover a warning (W3).
-	if slices.ContainsFunc(alerts, func(i *item) bool { return !i.shownByPhosh && !a.ledger.Posted.Expired(i.key) }) {
+	inWindow := slices.ContainsFunc(a.presented(), a.isInWindow)
+	if inWindow || slices.ContainsFunc(alerts, a.hasBanner) {
 		notes = slices.DeleteFunc(notes, func(n notify.Note) bool {
-			canWait := a.notices[n.Key] == nil || n.Key == backlogKey && len(warnings) == len(alerts)
+			canWait := inWindow || a.notices[n.Key] == nil || n.Key == backlogKey && len(warnings) == len(alerts)
 			return canWait && !a.isShown(n.Key)
 		})
 	}
 	for _, i := range slices.Backward(alerts) {
 		notes = append(notes, a.noteFor(i))
 	}
-	return notes
+	return a.putBrowsedLast(notes)
+}
+
+// hasBanner reports whether a warning's notification is meant to be on top.
+func (a *agent) hasBanner(i *item) bool {
+	return !i.shownByPhosh && !i.putAway && !a.ledger.Posted.Expired(i.key)
 }
 
 func (a *agent) isShown(key notify.Key) bool {
@@ -63,33 +70,17 @@ func pickWarnings(warnings []*item) []*item {
 func first(items []*item, n int) []*item { return items[:min(n, len(items))] }
 func last(items []*item, n int) []*item  { return items[max(0, len(items)-n):] }
 
-// countBacklog keeps a notice of the messages that have no note of their own.
-func (a *agent) countBacklog(warnings, ordinary int) {
-	if warnings+ordinary == 0 {
-		delete(a.notices, backlogKey)
-		return
-	}
-	summary := "More messages are waiting"
-	if warnings > 0 {
-		summary = "More warnings are waiting"
-	}
-	count := fmt.Sprint(warnings + ordinary)
-	if len(a.properties.Pending) == pendingLimit {
-		count = "At least " + count
-	}
-	a.keepTelling(backlogKey, summary, count+" more to read.")
-}
-
-// pendingLimit is the length at which Pending is cut off.
-const pendingLimit = 64
-
 func (a *agent) noticeNote(key notify.Key) notify.Note {
 	n := a.notices[key]
 	note := notify.Note{
 		Key: key, Summary: n.summary, Body: []notify.Span{{Text: plain.Lines(n.body)}}, Icon: "dialog-information", Urgency: notify.Normal,
 	}
-	if !a.locked {
-		note.Actions = []notify.Action{menuTap(), {Name: actMenu, Label: "Open " + appName}}
+	if a.lock.isLocked() {
+		return note
+	}
+	note.Actions = []notify.Action{a.tap(), button(actMenu, a.words.Say("Open"))}
+	if key == backlogKey {
+		note.Actions = append(note.Actions, button(actNext, a.words.Say("Next")))
 	}
 	return note
 }

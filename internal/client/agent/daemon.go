@@ -87,7 +87,7 @@ func (a *agent) hear(event follow.Event, fetched []dbusapi.Message) {
 	switch event.Kind {
 	case dbusapi.DaemonStarted:
 		a.Log.Info("following the daemon")
-		a.caughtUp = true
+		a.caughtUp, a.replaced = true, nil // Ids start again with a new database.
 		a.dropIf(func(i *item) bool {
 			return !slices.ContainsFunc(fetched, func(m dbusapi.Message) bool { return keyOf(m) == i.key })
 		})
@@ -96,15 +96,17 @@ func (a *agent) hear(event follow.Event, fetched []dbusapi.Message) {
 	case dbusapi.MessageReceived:
 		a.take(event.Message, true)
 	case dbusapi.MessageChanged:
-		if a.find(keyOf(event.Message)) != nil {
-			a.take(event.Message, false)
+		if m := event.Message; m.Kind == engine.KindWarning || a.find(keyOf(m)) != nil {
+			a.take(m, false)
+		}
+		if event.Message.Store == engine.StoreSaved {
+			delete(a.notices, inboxFullKey)
 		}
 	case dbusapi.MessageRemoved:
+		delete(a.notices, inboxFullKey)
 		a.dropIf(func(i *item) bool { return i.ID == event.ID })
 	case dbusapi.StorageFull:
-		if event.Store == engine.StoreSaved { // a full inbox is one of the Problems
-			a.tellSavedFull()
-		}
+		a.tellFull(event.Store)
 	case dbusapi.PositionWanted:
 		a.locate()
 	default:

@@ -8,6 +8,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/internal/client/agent/notify"
+	"cbd/internal/client/look"
 	"cbd/internal/plain"
 	"cbd/pdu"
 )
@@ -19,8 +20,8 @@ const (
 	maxPictures  = 4
 )
 
-// body returns a message's text with the formats that notifications have, and with the
-// names of predefined animations in their places (X5).
+// body returns a message's text with the formats that notifications have, and with a face
+// in the place of each predefined animation (X5).
 func body(m dbusapi.Message) (spans []notify.Span) {
 	text := []rune(m.Text)
 	add := func(style notify.Span, s string) {
@@ -34,7 +35,7 @@ func body(m dbusapi.Message) (spans []notify.Span) {
 	for at := range pdu.Position(len(text) + 1) {
 		for _, p := range m.Pictures {
 			if p.At == at && p.Name != "" {
-				add(notify.Span{Italic: true}, "("+p.Name+")")
+				add(notify.Span{}, look.Face(p.Name))
 			}
 		}
 		if int(at) < len(text) {
@@ -56,16 +57,16 @@ func styleAt(formats []dbusapi.Format, at pdu.Position) notify.Span {
 	return notify.Span{}
 }
 
-// pictures puts the first frames of a message's pictures side by side, since a
+// pictures puts one frame of each of a message's pictures side by side, since a
 // notification has one still image. It returns nil if there are none.
-func pictures(all []dbusapi.Picture) *notify.Image {
+func pictures(all []dbusapi.Picture, number int) *notify.Image {
 	var frames []image.Image
 	var size image.Point
 	for _, p := range all {
 		if len(p.Frames) == 0 || len(frames) == maxPictures {
 			continue
 		}
-		if frame, err := png.Decode(bytes.NewReader(p.Frames[0])); err == nil {
+		if frame, err := png.Decode(bytes.NewReader(p.Frames[number%len(p.Frames)])); err == nil {
 			frames = append(frames, frame)
 			size = image.Pt(size.X+frame.Bounds().Dx(), max(size.Y, frame.Bounds().Dy()))
 		}

@@ -9,6 +9,7 @@ import (
 	"cbd/dbusapi"
 	"cbd/engine"
 	"cbd/internal/client/agent/notify"
+	"cbd/internal/client/alert"
 )
 
 // maxItems bounds the messages held. Any that is let go returns through Pending.
@@ -23,6 +24,13 @@ type item struct {
 	link int
 	// busy says that the message is being saved or deleted.
 	busy bool
+	// edition goes up when its note is to be posted afresh, and frame as its animations move.
+	edition, frame int
+
+	// since is the window's first request to have a warning as it now stands.
+	since alert.Revision
+	// putAway says that the user has closed the window on a warning that is still unread.
+	putAway bool
 
 	// owed says that the message is sounding, or waits its turn to. An attention
 	// signal ends at until, whether or not its turn came.
@@ -36,7 +44,8 @@ type item struct {
 type view int
 
 const (
-	promptView view = iota
+	// closedView is a prompt, or the one line of an immediate message.
+	closedView view = iota
 	textView
 	linkView
 	deleteView
@@ -69,30 +78,54 @@ func (a *agent) dropIf(gone func(*item) bool) { a.items = slices.DeleteFunc(a.it
 
 // take adds, updates or drops a message. live says that it has only just arrived.
 func (a *agent) take(m dbusapi.Message, live bool) {
+	a.endPredecessor(m)
 	i := a.find(keyOf(m))
 	switch {
-	case !awaitsUser(m):
+	case !awaitsUser(m) || slices.Contains(a.replaced, m.ID):
 		a.dropIf(func(other *item) bool { return other == i })
 		return
 	case i == nil || i.ID != m.ID:
 		a.dropIf(func(other *item) bool { return other == i })
 		i = a.add(m, live)
 	default:
-		i.Message = m
+		grown := m.Text != i.Text
+		if i.Message = m; grown && i.isWarning() {
+			a.present(i)
+			a.wakeScreen()
+		}
+	}
+	if a.ledger.reopen(i.entry(), i.Text) { // W6
+		a.wakeScreen()
 	}
 	if a.stageOf(i) == answered {
 		a.acknowledge(i) // the daemon was away, or would not have it
 	}
 }
 
+// endPredecessor takes away the warning that m updates, with its sound (W13). That one
+// stays in the inbox, where a catch-up may find it after its update.
+func (a *agent) endPredecessor(m dbusapi.Message) {
+	if m.Kind != engine.KindWarning || m.Replaces == 0 || slices.Contains(a.replaced, m.Replaces) {
+		return
+	}
+	a.replaced = append(a.replaced[max(0, len(a.replaced)-maxItems):], m.Replaces)
+	a.dropIf(func(i *item) bool { return i.ID == m.Replaces })
+}
+
 func (a *agent) add(m dbusapi.Message, live bool) *item {
 	i := &item{Message: m, key: keyOf(m), view: textView}
-	if m.Display == engine.DisplayPrompt {
-		i.view = promptView
+	if m.Display == engine.DisplayPrompt || m.Kind == engine.KindImmediate {
+		i.view = closedView
 	}
 	a.makeRoom()
 	at, _ := slices.BinarySearchFunc(a.items, i, func(x, y *item) int { return cmp.Compare(x.ID, y.ID) })
 	a.items = slices.Insert(a.items, at, i)
+	if i.isWarning() {
+		a.present(i)
+	}
+	if i.isWarning() && a.stageOf(i) != answered {
+		a.wakeScreen()
+	}
 	if a.stageOf(i) == unheard && m.Kind != engine.KindImmediate && (!live || !a.holdForPhosh(i)) {
 		a.announce(i)
 	}
@@ -131,8 +164,13 @@ func (a *agent) waiting(test func(*item) bool) (items []*item) {
 	return items
 }
 
-// byGravity orders warnings as Pending does.
+// byGravity orders warnings as Pending does. A drill comes after all that is from the air.
 func byGravity(x, y *item) int {
-	levels := engine.AllLevels()
-	return cmp.Or(cmp.Compare(slices.Index(levels, x.Level), slices.Index(levels, y.Level)), cmp.Compare(x.ID, y.ID))
+	rank := func(i *item) int {
+		if i.Drill {
+			return len(engine.AllLevels())
+		}
+		return slices.Index(engine.AllLevels(), i.Level)
+	}
+	return cmp.Or(cmp.Compare(rank(x), rank(y)), cmp.Compare(x.ID, y.ID))
 }

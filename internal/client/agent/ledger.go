@@ -3,6 +3,7 @@ package agent
 import (
 	"encoding/json"
 	"errors"
+	"hash/crc32"
 	"io/fs"
 	"log/slog"
 	"maps"
@@ -24,7 +25,7 @@ const (
 	diskPatience = 2 * time.Second
 )
 
-// A stage is how far a message has got. It only rises.
+// A stage is how far a message has got. It falls only when a warning gains text.
 type stage int
 
 const (
@@ -38,6 +39,11 @@ const (
 // An entryName identifies a message, and holds none of its text.
 type entryName string
 
+// A digest stands for a text, which the ledger does not hold.
+type digest uint32
+
+func digestOf(text string) digest { return digest(crc32.ChecksumIEEE([]byte(text))) }
+
 // A ledger is what the agent remembers across restarts. One that cannot be read or
 // written risks a second sound, never a missed one.
 type ledger struct {
@@ -45,6 +51,8 @@ type ledger struct {
 	// Order lists the entries, oldest first.
 	Order  []entryName
 	Posted notify.Posted
+	// Partial has the text that each partial warning had when it was answered.
+	Partial map[entryName]digest `json:",omitempty"`
 
 	changed bool
 	writes  peer.Mailbox[[]byte]
@@ -63,6 +71,9 @@ func openLedger(dir string, log *slog.Logger) *ledger {
 	}
 	if err != nil || l.Stages == nil {
 		l = &ledger{Stages: map[entryName]stage{}}
+	}
+	if l.Partial == nil {
+		l.Partial = map[entryName]digest{}
 	}
 	l.writes, l.written = peer.NewMailbox[[]byte](), make(chan struct{})
 	go func() {
@@ -83,6 +94,17 @@ func (l *ledger) raise(name entryName, to stage) {
 	if to > l.Stages[name] {
 		l.Stages[name], l.changed = to, true
 	}
+}
+
+// reopen takes back the answer to a partial warning that has since gained text, and
+// reports whether it has. The warning is then shown again, with no sound (W6).
+func (l *ledger) reopen(name entryName, text string) bool {
+	if seen, wasPartial := l.Partial[name]; !wasPartial || seen == digestOf(text) {
+		return false
+	}
+	delete(l.Partial, name)
+	l.Stages[name], l.changed = silenced, true
+	return true
 }
 
 // setPosted asks for a write only if the notes of stored messages have changed. An
@@ -113,6 +135,7 @@ func (l *ledger) flush(current []*item) {
 			}
 			excess--
 			delete(l.Stages, name)
+			delete(l.Partial, name)
 			return true
 		})
 	}

@@ -1,26 +1,14 @@
 package agent
 
 import (
-	"fmt"
+	"strconv"
 
 	"cbd/engine"
 	"cbd/internal/client/agent/notify"
+	"cbd/internal/client/words"
 	"cbd/internal/links"
 	"cbd/internal/plain"
 )
-
-func linksLabel(links []engine.Link) string {
-	switch {
-	case len(links) > 1:
-		return "Links…"
-	case links[0].Kind == engine.LinkPhone:
-		return "Call or text…"
-	case links[0].Kind == engine.LinkUSSD:
-		return "Dial…"
-	default:
-		return "Open link…"
-	}
-}
 
 // currentLink copes with a list that shrank as a partial warning was completed.
 func (i *item) currentLink() engine.Link {
@@ -31,25 +19,25 @@ func (i *item) currentLink() engine.Link {
 }
 
 // linkPage shows one link in full, so that the user sees what a button would do (X4).
-func linkPage(i *item) (body []notify.Span, actions []notify.Action) {
+func linkPage(t *words.Table, i *item) (body []notify.Span, actions []notify.Action) {
 	link := i.currentLink()
 	body = []notify.Span{{Text: plain.Line(link.Target), Bold: true}}
 	switch link.Kind {
 	case engine.LinkPhone:
-		actions = []notify.Action{button(actCall, "Call"), button(actText, "Text")}
+		actions = []notify.Action{button(actCall, t.Say("Call")), button(actText, t.Say("Send SMS"))}
 	case engine.LinkURL:
-		actions = []notify.Action{button(actOpen, "Open")}
+		actions = []notify.Action{button(actOpen, t.Say("Open"))}
 	case engine.LinkUSSD:
-		body = append(body, notify.Span{Text: "\nThis code can change your account or settings."})
-		actions = []notify.Action{button(actDial, "Dial")}
+		body = append(body, notify.Span{Text: "\n" + t.Say("This code can change your account or settings.")})
+		actions = []notify.Action{button(actDial, t.Say("Call"))}
 	}
 	if len(i.Links) > 1 {
-		body = append(body, notify.Span{Text: fmt.Sprintf("\nLink %d of %d", i.link+1, len(i.Links)), Italic: true})
+		body = append(body, notify.Span{Text: "\n" + t.Say("{position} of {count}", strconv.Itoa(i.link+1), strconv.Itoa(len(i.Links))), Italic: true})
 	}
 	if i.link+1 < len(i.Links) {
-		return body, append(actions, button(actNext, "Next"))
+		return body, append(actions, button(actNext, t.Say("Next")))
 	}
-	return body, append(actions, button(actBack, "Back"))
+	return body, append(actions, button(actBack, t.Say("Back")))
 }
 
 // uriFor returns what to give xdg-open.

@@ -20,7 +20,38 @@ const (
 	lastRetry      = time.Minute
 )
 
-// followLock tells the loop whether the screen is locked (D12).
+// lock is what is known of the screen lock (D12).
+type lock struct {
+	// known says that logind has answered, or is not there. Until then it counts as locked.
+	known bool
+	// bySession is logind's word, and byPhosh that of Phosh's screen saver.
+	bySession, byPhosh bool
+	unlocks            int
+}
+
+func (l lock) isLocked() bool { return !l.known || l.bySession || l.byPhosh }
+
+// setLocked sets one of the lock's two sources.
+func (a *agent) setLocked(source *bool, locked bool) {
+	wasLocked := a.lock.known && a.lock.isLocked()
+	if locked && !*source {
+		a.raiseWindow()
+	}
+	*source = locked
+	if wasLocked && !a.lock.isLocked() {
+		a.lock.unlocks++
+	}
+}
+
+func (a *agent) hearLogind(locked bool) {
+	if locked != a.lock.bySession || !a.lock.known {
+		a.Log.Debug("screen", "locked", locked)
+	}
+	a.setLocked(&a.lock.bySession, locked)
+	a.lock.known = true
+}
+
+// followLock tells the loop whether the screen is locked, as logind has it.
 func (a *agent) followLock() {
 	for retry := firstRetry; ; retry = min(2*retry, lastRetry) {
 		conn, err := peer.Dial(a.ctx, peer.System)
@@ -32,7 +63,7 @@ func (a *agent) followLock() {
 		}
 		if err != nil && !errors.Is(err, context.DeadlineExceeded) {
 			// The last answer stands. With none, this system has no lock to tell of.
-			a.do(func() { a.locked = a.locked && a.lockKnown })
+			a.do(func() { a.lock.known = true })
 		}
 		if err != nil && retry == firstRetry && a.ctx.Err() == nil {
 			a.Log.Warn("cannot tell whether the screen is locked", "error", err)
@@ -64,23 +95,13 @@ func (a *agent) watchLogind(conn *dbus.Conn) error {
 				return err
 			}
 		}
-		a.do(func() { a.setLocked(locked) })
+		a.do(func() { a.hearLogind(locked) })
 	}
 	return nil
 }
 
 func concernsSessions(s *dbus.Signal) bool {
 	return s.Path != logindPath || s.Name == logind+".Manager.SessionNew" || s.Name == logind+".Manager.SessionRemoved"
-}
-
-func (a *agent) setLocked(locked bool) {
-	if locked != a.locked || !a.lockKnown {
-		a.Log.Debug("screen", "locked", locked)
-	}
-	if a.lockKnown && a.locked && !locked {
-		a.unlocks++
-	}
-	a.locked, a.lockKnown = locked, true
 }
 
 // readLock reads the hint of the agent's own session or, since a user service belongs to
@@ -108,4 +129,35 @@ func (a *agent) readLock(conn *dbus.Conn) (locked bool, err error) {
 		err = peer.Get(ctx, conn.Object(logind, session.Path), logind+".Session", "LockedHint", &locked)
 	}
 	return locked, err
+}
+
+// followScreenSaver tells the loop when Phosh's screen saver is active, until ctx ends.
+// In Phosh 0.24 that is the lock itself, which a session without logind has no other way
+// to learn. In later versions it is a blank screen, where counting as locked does no harm.
+func (a *agent) followScreenSaver(ctx context.Context) error {
+	const saver = "org.gnome.ScreenSaver"
+	conn, err := peer.Dial(ctx, peer.Session)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	events, err := peer.Follow(conn, saver, dbus.WithMatchMember("ActiveChanged"))
+	if err != nil {
+		return err
+	}
+	for event := range events {
+		active := false
+		if event.Owner != "" && !event.Is(saver+".ActiveChanged", &active) {
+			if err := conn.Object(event.Owner, "/org/gnome/ScreenSaver").Call(saver+".GetActive", 0).Store(&active); err != nil {
+				continue
+			}
+		}
+		a.do(func() {
+			if ctx.Err() == nil {
+				a.Log.Debug("Phosh's screen saver", "active", active)
+				a.setLocked(&a.lock.byPhosh, active)
+			}
+		})
+	}
+	return nil
 }

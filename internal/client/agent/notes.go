@@ -1,13 +1,14 @@
 package agent
 
 import (
-	"cmp"
-	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"cbd/engine"
 	"cbd/internal/client/agent/notify"
-	"cbd/internal/client/agent/sound"
+	"cbd/internal/client/alert"
 	"cbd/internal/plain"
 )
 
@@ -21,6 +22,8 @@ const (
 	actDelete  notify.ActionName = "delete"
 	actConfirm notify.ActionName = "confirm-delete"
 	actBack    notify.ActionName = "back"
+	actFold    notify.ActionName = "fold"
+	actPlay    notify.ActionName = "play"
 	actLinks   notify.ActionName = "links"
 	actNext    notify.ActionName = "next"
 	actCall    notify.ActionName = "call"
@@ -37,95 +40,129 @@ func button(name notify.ActionName, label string) notify.Action {
 	return notify.Action{Name: name, Label: label}
 }
 
-// menuTap lets the user read what the server cuts short.
-func menuTap() notify.Action { return button(notify.Default, "Open "+appName) }
+// tap lets the user read what the server cuts short.
+func (a *agent) tap() notify.Action { return button(notify.Default, a.words.Say("Open")) }
 
-// noteFor returns a message's note. None has more than three buttons, which is all that
-// GNOME shows or a phone has room for.
+// noteFor returns a message's note. GNOME shows three buttons and a phone has room for
+// no more, so a fourth is only ever one that the menu has too.
 func (a *agent) noteFor(i *item) notify.Note {
-	n := notify.Note{Key: i.key, Summary: title(i), Icon: "mail-unread", Urgency: notify.Normal}
+	t := a.words
+	n := notify.Note{Key: i.key, Summary: plain.Line(t.Title(i.Message)), Icon: "mail-unread", Urgency: notify.Normal, Edition: i.edition}
 	view := i.view
-	if a.locked {
+	if a.lock.isLocked() {
 		view = min(view, textView)
 	}
-	switch view {
-	case promptView:
-		// The number keeps dunst from stacking two prompts as one.
-		n.Body = []notify.Span{{Text: fmt.Sprintf("Message %d has arrived.", i.ID)}}
-		if a.server.Owner != "" && !a.server.Actions {
-			n.Body[0].Text += " Read it in " + appName + "."
+	switch {
+	case view == closedView && i.Kind == engine.KindImmediate:
+		a.fillLine(&n, i)
+	case view == closedView:
+		a.fillPrompt(&n, i)
+	case view == textView:
+		n.Body, n.Image, n.Actions = body(i.Message), pictures(i.Pictures, i.frame), append(a.textActions(i), a.tap())
+		if i.isWarning() {
+			a.fillWarning(&n, i)
 		}
-		n.Actions = []notify.Action{button(notify.Default, "Show"), button(actShow, "Show"), button(actOK, "Not now")}
-	case textView:
-		n.Body, n.Image, n.Actions = body(i.Message), pictures(i.Pictures), append(textActions(i), menuTap())
-	case linkView:
-		n.Body, n.Actions = linkPage(i)
-	case deleteView:
+	case view == linkView:
+		n.Body, n.Actions = linkPage(t, i)
+	case view == deleteView:
 		// The button that confirms is not where the one that led here was.
-		n.Body = append([]notify.Span{{Text: "Delete this message?\n", Bold: true}}, body(i.Message)...)
-		n.Actions = []notify.Action{button(actConfirm, "Delete for good"), button(actBack, "Keep")}
+		n.Body = append([]notify.Span{{Text: t.Say("Delete this message?") + "\n", Bold: true}}, body(i.Message)...)
+		n.Actions = []notify.Action{button(actConfirm, t.Say("Delete")), button(actBack, t.Say("Cancel"))}
 	}
-	a.dress(&n, i, view)
+	a.setUrgency(&n, i)
+	if a.lock.isLocked() { // D12
+		if n.Actions = nil; i.isWarning() && !i.putAway {
+			n.Actions = []notify.Action{button(actSilence, t.Say("Silence"))}
+		}
+	}
 	return n
 }
 
-// dress adapts a note to the kind of message, and to the lock.
-func (a *agent) dress(n *notify.Note, i *item, view view) {
+// fillPrompt leaves the text out (D11). The number keeps dunst from stacking two prompts as one.
+func (a *agent) fillPrompt(n *notify.Note, i *item) {
+	t := a.words
+	text := t.Say("Message {number} has arrived.", strconv.FormatUint(uint64(i.ID), 10))
+	if a.server.Owner != "" && !a.server.Actions {
+		text += " " + t.Say("Read it in Cell Broadcast.")
+	}
+	n.Body = []notify.Span{{Text: text}}
+	n.Actions = []notify.Action{button(notify.Default, t.Say("Show")), button(actShow, t.Say("Show")), button(actOK, t.Say("Not now"))}
+}
+
+// fillLine puts an immediate message on one line, which opens to show the whole (D9).
+func (a *agent) fillLine(n *notify.Note, i *item) {
+	if line := oneLine(i.Text); line != "" {
+		n.Summary = line
+	}
+	n.Actions = []notify.Action{button(notify.Default, a.words.Say("Show"))}
+	if n.Summary != plain.Line(i.Text) || len(i.Links)+len(i.Formats)+len(i.Pictures)+len(i.Sounds) > 0 {
+		n.Actions = append(n.Actions, button(actShow, a.words.Say("Show")))
+	}
+}
+
+func oneLine(text string) string {
+	line := []rune(plain.Line(text))
+	if len(line) > lineLength {
+		line = append(line[:lineLength-1], '…')
+	}
+	return string(line)
+}
+
+// fillWarning puts the text before all that is said about it. A lock screen may show only
+// the summary, so there that is the text's beginning too.
+func (a *agent) fillWarning(n *notify.Note, i *item) {
+	t, m := a.words, i.Message
+	m.Text, _ = t.Text(m)
+	if a.server.Phosh && len(m.Formats)+len(m.Pictures) == 0 { // Those go by their place in the text.
+		m.Text = shortParagraphs(plain.Lines(m.Text))
+	}
+	if m.Replaces != 0 {
+		n.Summary += " (" + t.Say("Update") + ")"
+	}
+	about := []string{t.NotReal(m)}
+	if m.Partial {
+		about = append(about, t.Say("Part of the text is missing"))
+	}
+	if a.lock.isLocked() && t.NotReal(m) == "" {
+		about, n.Summary = append(about, n.Summary), oneLine(m.Text)
+	}
+	about = slices.DeleteFunc(append(about, alert.Received(t, m, time.Now())), func(s string) bool { return s == "" })
+	n.Body = append(body(m), notify.Span{Text: "\n" + strings.Join(about, "\n"), Italic: true})
+}
+
+func (a *agent) setUrgency(n *notify.Note, i *item) {
 	switch {
 	case i.isWarning():
-		n.Icon, n.Urgency, n.Category = "dialog-warning", notify.Critical, "x-phosh-cellbroadcast."+string(i.Level)
-		n.Edition = a.unlocks // Phosh has no banner for what came while it was locked (W3)
-		if view == textView {
-			n.Body = append(n.Body, notify.Span{Text: footer(i), Italic: true})
+		n.Icon = "dialog-warning"
+		n.Edition += a.lock.unlocks // Phosh has no banner for what came while it was locked (W3).
+		if !i.putAway {
+			n.Urgency, n.Category = notify.Critical, "x-phosh-cellbroadcast."+string(i.Level)
 		}
 	case i.Kind == engine.KindImmediate:
 		n.Icon, n.Urgency = "network-cellular", notify.Low
-		if line := plain.Line(i.Text); view == textView && line != "" && len([]rune(line)) <= lineLength && len(i.Formats) == 0 {
-			n.Summary, n.Body = line, nil // D9
-		}
 	}
-	if i.shownByPhosh { // the note is only there for its actions
+	if i.shownByPhosh { // The note is only there for its actions.
 		n.Urgency, n.Category = notify.Low, ""
 	}
-	if a.locked { // D12
-		if n.Actions = nil; i.isWarning() {
-			n.Actions = []notify.Action{button(actSilence, "Silence")}
-		}
-	}
 }
 
-func title(i *item) string {
-	title := cmp.Or(plain.Line(i.Label), fmt.Sprintf("Channel %d", i.Channel))
-	if i.isWarning() && i.Replaces != 0 {
-		return title + " (update)"
+func (a *agent) textActions(i *item) []notify.Action {
+	t := a.words
+	var contents []notify.Action
+	if i.isPlayable() {
+		contents = append(contents, button(actPlay, t.Say("Play")))
 	}
-	return title
-}
-
-// footer dates a warning, which may have waited long for its reader.
-func footer(i *item) (text string) {
-	if i.Partial {
-		text = "\nPart of this warning has not arrived."
-	}
-	if i.Received.After(time.Unix(0, 0).AddDate(1, 0, 0)) { // the clock was set
-		text += "\nReceived " + i.Received.Local().Format("2 Jan, 15:04")
-	}
-	return text
-}
-
-func textActions(i *item) []notify.Action {
-	var links []notify.Action
 	if len(i.Links) > 0 {
-		links = []notify.Action{button(actLinks, linksLabel(i.Links))}
+		contents = append(contents, button(actLinks, t.Say("Links")))
 	}
-	ok, keeping := button(actOK, "OK"), []notify.Action{button(actSave, "Save"), button(actDelete, "Delete…")}
+	ok, keeping := button(actOK, t.Say("OK")), []notify.Action{button(actSave, t.Say("Save")), button(actDelete, t.Say("Delete")+"…")}
 	switch {
 	case i.Kind == engine.KindImmediate: // D9
-		return links
-	case i.owed && sound.Limit(i.Tone) > 0:
-		return append([]notify.Action{button(actSilence, "Silence"), ok}, links...)
-	case links != nil:
-		return append(links, keeping...)
+		return append(contents, button(actFold, t.Say("Back")))
+	case a.canBeSilenced(i):
+		return append([]notify.Action{button(actSilence, t.Say("Silence")), ok}, contents...)
+	case contents != nil:
+		return append(contents, keeping...)
 	default:
 		return append([]notify.Action{ok}, keeping...)
 	}

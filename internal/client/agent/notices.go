@@ -2,7 +2,6 @@ package agent
 
 import (
 	"errors"
-	"slices"
 	"strings"
 
 	"cbd/dbusapi"
@@ -16,6 +15,7 @@ const (
 	impairedKey  notify.Key = "impaired"
 	inboxFullKey notify.Key = "inbox-full"
 	savedFullKey notify.Key = "saved-full"
+	inaudibleKey notify.Key = "inaudible"
 	failureKey   notify.Key = "failure"
 	backlogKey   notify.Key = "backlog"
 )
@@ -38,16 +38,21 @@ func (a *agent) keepTelling(key notify.Key, summary, body string) {
 	}
 }
 
-func (a *agent) tellSavedFull() {
-	a.tell(savedFullKey, "The saved messages are full", "Delete a saved message to make room.")
+func (a *agent) tellFull(store engine.Store) {
+	if store == engine.StoreSaved {
+		a.tell(savedFullKey, a.words.Say("That did not work"), a.words.Say("There is no room. Delete a saved message first."))
+		return
+	}
+	a.tell(inboxFullKey, a.words.Say("The inbox is full"), a.words.Say("Delete messages to make room. Warnings still arrive."))
 }
 
-func (a *agent) tellFailure(summary string, err error) {
+func (a *agent) tellFailure(err error) {
+	summary := a.words.Say("That did not work")
 	switch {
 	case errors.Is(err, engine.ErrStorageFull):
-		a.tellSavedFull()
+		a.tellFull(engine.StoreSaved)
 	case errors.Is(err, dbusapi.ErrNotAuthorized):
-		a.tell(failureKey, summary, "This user is not allowed to do that.")
+		a.tell(failureKey, summary, a.words.Say("You do not have permission for that."))
 	default:
 		a.tell(failureKey, summary, err.Error())
 	}
@@ -62,7 +67,6 @@ type health struct {
 }
 
 func (a *agent) checkHealth() {
-	a.checkInbox()
 	h := &a.health
 	key, summary, body := a.trouble()
 	if key == "" {
@@ -89,39 +93,25 @@ func (a *agent) checkHealth() {
 	}
 }
 
-func (a *agent) checkInbox() {
-	at := slices.IndexFunc(a.properties.Problems, func(p dbusapi.Problem) bool { return p.Code == "inbox-full" })
-	if at >= 0 {
-		a.keepTelling(inboxFullKey, "The inbox is full", a.properties.Problems[at].Text)
-	} else if a.client != nil {
-		delete(a.notices, inboxFullKey)
-	}
-}
-
-// trouble returns the notice for what now impairs reception, or no key.
+// trouble returns the notice for the daemon's verdict on reception, or no key if all is
+// well. The agent adds only that the daemon is gone, and takes an unknown verdict for
+// the worst (H1).
 func (a *agent) trouble() (key notify.Key, summary, body string) {
-	const deaf, advice = "Public warnings cannot be received", "Run cbd doctor to see what to do."
+	t := a.words
+	if a.client != nil && a.properties.Reception == dbusapi.ReceptionOK {
+		return "", "", ""
+	}
+	deaf, advice := t.Say("Warnings cannot be received"), t.Say("Run cbd doctor to see what to do.")
 	if a.client == nil {
-		return deafKey, deaf, "The cbd service is not running.\n" + advice
+		return deafKey, deaf, t.Say("The receiver is not running.") + "\n" + advice
 	}
 	var lines []string
 	for _, p := range a.properties.Problems {
-		if impairs(p) {
-			lines = append(lines, p.Text)
-		}
+		lines = append(lines, p.Text)
 	}
 	body = strings.Join(append(lines, advice), "\n")
-	switch {
-	case a.properties.State != dbusapi.Listening:
-		return deafKey, deaf, body
-	case len(lines) > 0:
-		return impairedKey, "Broadcasts may be missed", body
+	if a.properties.Reception == dbusapi.ReceptionImpaired {
+		return impairedKey, t.Say("Warnings may be missed"), body
 	}
-	return "", "", ""
-}
-
-// impairs leaves out the problems that some cards and modems have all their life, and
-// that cost no message (S4).
-func impairs(p dbusapi.Problem) bool {
-	return !strings.HasPrefix(p.Code, "sim-") && p.Code != "channels-unverified" && p.Code != "inbox-full"
+	return deafKey, deaf, body
 }

@@ -37,6 +37,7 @@ func (a *agent) watchPhosh() {
 	if a.phosh.stop != nil {
 		a.phosh.stop()
 	}
+	a.setLocked(&a.lock.byPhosh, false)
 	if a.phosh = (phosh{}); !a.server.Phosh {
 		return
 	}
@@ -46,6 +47,11 @@ func (a *agent) watchPhosh() {
 	a.workers.Go(func() {
 		if err := a.monitorDialogues(ctx, owner); err != nil && ctx.Err() == nil {
 			a.Log.Warn("cannot watch for Phosh's own alerts, so there may be two", "error", err)
+		}
+	})
+	a.workers.Go(func() {
+		if err := a.followScreenSaver(ctx); err != nil && ctx.Err() == nil {
+			a.Log.Warn("cannot follow Phosh's screen saver", "error", err)
 		}
 	})
 }
@@ -82,6 +88,7 @@ func isDialogue(arguments []any) bool {
 }
 
 func (a *agent) hearDialogue() {
+	a.raiseWindow()
 	if at := slices.IndexFunc(a.items, func(i *item) bool { return i.held }); at >= 0 {
 		a.items[at].shownByPhosh = true
 		a.announce(a.items[at])

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"cbd/engine"
 	"cbd/internal/client/agent/sound"
 	"cbd/internal/plain"
+	"cbd/pdu"
 )
 
 // lesserVolume is that of the normal tone for a warning, which ToneVolume cannot mute.
@@ -27,11 +29,22 @@ type siren struct {
 // sounding, so that a backlog makes one chime.
 func (a *agent) announce(i *item) {
 	i.held = false
+	if a.stageOf(i) >= silenced { // The user was quicker than Phosh.
+		return
+	}
 	a.ledger.raise(i.entry(), sounded)
+	if i.Tone == engine.ToneNone { // A warning has none if it only adds pages to an earlier one (W6).
+		return
+	}
 	busy := slices.ContainsFunc(a.items, func(other *item) bool { return other.owed })
-	if i.isWarning() || i.Tone != engine.ToneNone && a.properties.ToneEnabled && !busy {
+	if i.isWarning() || a.properties.ToneEnabled && !busy {
 		i.owed, i.until = true, time.Now().Add(sound.Limit(i.Tone))
 	}
+}
+
+// canBeSilenced reports whether a warning has, or is about to have, more than a chime.
+func (a *agent) canBeSilenced(i *item) bool {
+	return i.isWarning() && (i.owed || i.held) && (sound.Limit(i.Tone) > 0 || a.Speak)
 }
 
 // silence ends every sound, and the reminders of what has been seen (W3).
@@ -65,6 +78,9 @@ func (a *agent) sound() {
 	ctx, stop := context.WithCancel(a.ctx)
 	s.stop = stop
 	cue := a.cue(next)
+	if next.isWarning() {
+		go a.stayAwake(ctx)
+	}
 	a.workers.Go(func() {
 		a.speaker.Play(ctx, cue)
 		a.do(func() {
@@ -85,14 +101,19 @@ func (a *agent) finish(played *item) {
 	}
 }
 
+// byLoudness puts a drill below any warning from the air, however loud it is (W13).
 func byLoudness(x, y *item) int {
-	warning := func(i *item) int {
-		if i.isWarning() {
+	rank := func(i *item) int {
+		switch {
+		case i.Drill:
 			return 1
+		case i.isWarning():
+			return 2
+		default:
+			return 0
 		}
-		return 0
 	}
-	return cmp.Or(cmp.Compare(sound.Limit(x.Tone), sound.Limit(y.Tone)), warning(x)-warning(y), x.until.Compare(y.until))
+	return cmp.Or(rank(x)-rank(y), cmp.Compare(sound.Limit(x.Tone), sound.Limit(y.Tone)), x.until.Compare(y.until))
 }
 
 func (a *agent) cue(i *item) sound.Cue {
@@ -105,7 +126,9 @@ func (a *agent) cue(i *item) sound.Cue {
 	}
 	c.Triggered = i.shownByPhosh
 	if a.Speak && i.isWarning() {
-		c.Speech, c.Language = plain.Line(i.Text), i.Language
+		text, tag := a.words.Text(i.Message)
+		language, _, _ := strings.Cut(tag, "-")
+		c.Speech, c.Language = plain.Line(text), pdu.Language(language)
 	}
 	return c
 }
@@ -116,7 +139,7 @@ func (a *agent) scheduleReminder() {
 	if a.Remind == 0 {
 		return
 	}
-	unseen := a.waiting(func(i *item) bool { return i.isWarning() && a.stageOf(i) == sounded })
+	unseen := a.waiting(func(i *item) bool { return i.isWarning() && i.Tone != engine.ToneNone && a.stageOf(i) == sounded })
 	if len(unseen) == 0 || a.siren.playing != nil {
 		a.siren.reminder.clear()
 		return

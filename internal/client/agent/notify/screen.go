@@ -148,6 +148,9 @@ func (s *screen) post(note Note) {
 		err := reply.Store(&slot.id)
 		if slot.busy, slot.refused = false, err != nil; err == nil {
 			s.backoff = 0
+			if s.slots[note.Key] != slot { // The user closed it while it was being changed.
+				s.close(slot)
+			}
 			return
 		}
 		s.log.Warn("the notification server refused a notification", "error", err)

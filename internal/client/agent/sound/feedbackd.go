@@ -91,7 +91,9 @@ func (f *feedback) start(line context.Context, app string, c clip) (err error) {
 		hints["important"] = dbus.MakeVariant(true)
 	}
 	switch {
-	case audible:
+	case c.vibrateOnly:
+		hints["profile"] = dbus.MakeVariant("quiet")
+	case audible, c.emergency:
 		f.share = theSound
 	case c.signal == 0:
 		f.share = theLastWord

@@ -24,11 +24,30 @@ const (
 // players returns the command lines to try, in order. paplay serves both PulseAudio and
 // PipeWire. A volume is given, since the server would restore a former one.
 func players(c clip) [][]string {
-	if c.signal == 0 {
-		return [][]string{{"paplay", "--property=media.role=event"}, {"pw-play", "--media-role=Notification"}, {"aplay", "-q"}}
+	lines := [][]string{{"paplay", "--property=media.role=event"}, {"pw-play", "--media-role=Notification"}, {"aplay", "-q"}}
+	if c.signal > 0 {
+		lines[0] = []string{"paplay", "--property=media.role=alarm", "--volume=65536"}
+		lines[1] = []string{"pw-play", "--media-role=Alarm", "--volume=1.0"}
 	}
-	return [][]string{
-		{"paplay", "--property=media.role=alarm", "--volume=65536"}, {"pw-play", "--media-role=Alarm", "--volume=1.0"}, {"aplay", "-q"},
+	if c.emergency {
+		lines[0] = emergencyPlayer("@DEFAULT_SINK@")
+	}
+	for i := range lines {
+		lines[i] = append(lines[i], "--", c.file)
+	}
+	return lines
+}
+
+// runPlayers keeps trying for an attention signal. It calls failed after the first try,
+// if no player has worked.
+func (s *Speaker) runPlayers(ctx context.Context, c clip, failed func()) {
+	err := runFirst(ctx, "", players(c)...)
+	if err != nil {
+		s.log.Error("cannot play a sound", "error", err)
+		failed()
+	}
+	for err != nil && c.signal > 0 && pause(ctx, playerRetry) {
+		err = runFirst(ctx, "", players(c)...)
 	}
 }
 
@@ -39,22 +58,13 @@ func havePlayer() bool {
 	})
 }
 
-func (s *Speaker) runPlayers(ctx context.Context, c clip) {
-	var lines [][]string
-	for _, player := range players(c) {
-		lines = append(lines, append(player, "--", c.file))
-	}
-	err := runFirst(ctx, "", lines...)
-	if err != nil {
-		s.log.Error("cannot play a sound", "error", err)
-	}
-	for err != nil && c.signal > 0 {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(playerRetry):
-			err = runFirst(ctx, "", lines...)
-		}
+// pause waits for d, and reports whether ctx has not ended.
+func pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
 	}
 }
 

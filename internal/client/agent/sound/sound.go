@@ -1,5 +1,6 @@
 // Package sound draws attention to a message: with a generated tone, through feedbackd
-// or the system's player, and with speech.
+// or the system's player, and with speech. For an emergency it also turns the outputs up,
+// through pactl, and puts them back afterwards.
 package sound
 
 import (
@@ -21,7 +22,9 @@ const (
 	// chimePatience is how long a chime may take to start and to play.
 	chimePatience = 5 * time.Second
 
-	filePattern = "tone-*.wav"
+	// The names of the sound files. The first pattern matches both sorts.
+	filePattern  = "tone-*.wav"
+	checkPattern = "tone-check-*.wav"
 )
 
 // Limit returns how long a tone's attention signal lasts (W3), or 0 if it has none.
@@ -52,23 +55,49 @@ type Cue struct {
 	Language pdu.Language
 }
 
-// A Speaker plays cues. It is safe for concurrent use.
-type Speaker struct {
-	app  string
-	dirs []string
-	log  *slog.Logger
+// Options says how to make a Speaker.
+type Options struct {
+	// App is its name for feedbackd.
+	App string
+	// StateDir keeps the user's settings while they are changed. Sound files go in
+	// RuntimeDir, and in StateDir if that is empty or takes none.
+	StateDir, RuntimeDir string
+	// Guardian is a command line that runs RestoreAfter on its standard input.
+	Guardian []string
+	Log      *slog.Logger
 }
 
-// NewSpeaker returns a speaker that names itself app to feedbackd, and keeps its sound
-// files in the first of dirs that takes them. It removes any that were left there.
-func NewSpeaker(app string, dirs []string, log *slog.Logger) *Speaker {
+// A Speaker plays cues. It is safe for concurrent use.
+type Speaker struct {
+	app   string
+	dirs  []string
+	mixer *mixer
+	log   *slog.Logger
+}
+
+// NewSpeaker returns a speaker. It removes any sound files that an earlier one left.
+func NewSpeaker(o Options) *Speaker {
+	dirs := []string{o.StateDir}
+	if o.RuntimeDir != "" {
+		dirs = []string{o.RuntimeDir, o.StateDir}
+	}
 	for _, dir := range dirs {
 		left, _ := filepath.Glob(filepath.Join(dir, filePattern)) // none, after an error
 		for _, file := range left {
 			os.Remove(file)
 		}
 	}
-	return &Speaker{app, dirs, log}
+	return &Speaker{o.App, dirs, &mixer{log: o.Log, undo: openUndoList(o.StateDir, o.Guardian)}, o.Log}
+}
+
+// PlayWave plays a WAV file that the user has asked for, and so in silent mode too.
+func (s *Speaker) PlayWave(ctx context.Context, wav []byte) error {
+	file, err := s.write(filePattern, wav)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file)
+	return runFirst(ctx, "", players(clip{file: file})...)
 }
 
 // Play returns when the cue is over or ctx ends.
@@ -81,6 +110,9 @@ func (s *Speaker) Play(ctx context.Context, c Cue) {
 		return
 	}
 	if c.Speech != "" {
+		if c.Tone == engine.ToneEmergency {
+			defer s.mixer.hold()() // The speech is to be heard as well.
+		}
 		s.signal(ctx, c, min(Round, time.Until(c.Until)))
 		s.speak(ctx, c.Speech, c.Language)
 	}
@@ -93,7 +125,10 @@ type clip struct {
 	file string
 	// signal is the length of an attention signal, and 0 for a chime.
 	signal    time.Duration
+	emergency bool
 	triggered bool
+	// vibrateOnly keeps feedbackd from sounding it.
+	vibrateOnly bool
 }
 
 func (s *Speaker) chime(ctx context.Context, c Cue) {
@@ -106,34 +141,38 @@ func (s *Speaker) signal(ctx context.Context, c Cue, length time.Duration) {
 	if length <= 0 || ctx.Err() != nil {
 		return
 	}
-	peak := warningPeak
-	if c.Tone == engine.ToneEmergency {
+	peak, emergency := warningPeak, c.Tone == engine.ToneEmergency
+	if emergency {
 		peak = emergencyPeak
 	}
-	s.play(ctx, length, wave(attentionSignal(), length, peak), clip{signal: length, triggered: c.Triggered})
+	s.play(ctx, length, wave(attentionSignal(), length, peak), clip{signal: length, emergency: emergency, triggered: c.Triggered})
 }
 
 func (s *Speaker) play(ctx context.Context, limit time.Duration, wav []byte, c clip) {
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	var err error
-	if c.file, err = s.write(wav); err != nil {
+	if c.file, err = s.write(filePattern, wav); err != nil {
 		s.log.Error("cannot write the sound file, so only feedbackd can sound", "error", err)
 	}
 	defer os.Remove(c.file)
 
+	if c.emergency {
+		s.playEmergency(ctx, c)
+		return
+	}
 	feedback := s.trigger(ctx, c)
 	defer feedback.end()
 	if !feedback.covers(ctx) && c.file != "" {
-		s.runPlayers(ctx, c)
+		s.runPlayers(ctx, c, func() {})
 	}
 }
 
-func (s *Speaker) write(wav []byte) (string, error) {
+func (s *Speaker) write(pattern string, wav []byte) (string, error) {
 	var failures error
 	for _, dir := range s.dirs {
 		_ = os.MkdirAll(dir, 0o700) // CreateTemp reports the failure
-		file, err := os.CreateTemp(dir, filePattern)
+		file, err := os.CreateTemp(dir, pattern)
 		if err == nil {
 			_, err = file.Write(wav)
 			if err = errors.Join(err, file.Close()); err == nil {

@@ -29,7 +29,7 @@ func TestW3HungPlayerIsKilledAtTheLimit(t *testing.T) {
 	t.Setenv("PATH", dir)
 	t.Setenv("DBUS_SESSION_BUS_ADDRESS", "unix:path="+dir+"/absent")
 	// The first directory for the sound file cannot be made.
-	speaker := NewSpeaker("test", []string{filepath.Join(dir, "paplay", "run"), dir}, slog.New(slog.DiscardHandler))
+	speaker := NewSpeaker(Options{RuntimeDir: filepath.Join(dir, "paplay", "run"), StateDir: dir, Log: slog.New(slog.DiscardHandler)})
 
 	over := make(chan struct{})
 	go func() {
