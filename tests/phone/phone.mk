@@ -1,0 +1,23 @@
+# The agent's tests play on a real sound server.
+TEST_NEEDS += pulseaudio pactl
+
+PHONE_NEEDS = dbus-daemon pulseaudio pactl phoc /usr/libexec/phosh grim tesseract /usr/libexec/at-spi2-registryd \
+	/usr/share/glib-2.0/schemas/org.gnome.settings-daemon.plugins.power.gschema.xml \
+	/usr/share/fonts/truetype/noto/NotoSansArabic-Regular.ttf /usr/share/fonts/opentype/noto/NotoSansCJK-Regular.ttc
+
+.PHONY: check-phone bench-phone lint-phone
+
+check-phone: build alert
+	@scripts/need $(PHONE_NEEDS)
+	$(GO) test -tags phone -count 1 -timeout 20m -v ./tests/phone
+
+bench-phone: build alert
+	@scripts/need $(PHONE_NEEDS)
+	$(GO) test -tags phone -run '^$$' -bench . -benchtime 20x ./tests/phone
+
+lint: lint-phone
+
+lint-phone:
+	@scripts/need $(BUILD_NEEDS)
+	$(GO) vet -tags phone ./tests/phone
+	$(GOLANGCI_LINT) run --build-tags phone ./tests/phone

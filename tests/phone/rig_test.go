@@ -1,0 +1,164 @@
+//go:build phone
+
+// Package phone tests the built daemon, agent and window under real Phosh and phoc, with
+// no screen, and with a real PulseAudio. Run it with make check-phone. It leaves its
+// screenshots in build/screenshots.
+package phone
+
+import (
+	"cmp"
+	"fmt"
+	"image"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/godbus/dbus/v5"
+
+	"cbd/dbusapi"
+	"cbd/engine"
+	"cbd/internal/simulator/modemsim"
+	"cbd/internal/simulator/soundserver"
+	"cbd/internal/simulator/testbed"
+	"cbd/pdu"
+)
+
+func TestMain(m *testing.M) { testbed.Main(m) }
+
+const (
+	buildDir = "../../build"
+
+	presidential pdu.Channel = 4370
+	extreme      pdu.Channel = 4371
+	severe       pdu.Channel = 4373
+)
+
+// Both are at scale 2, so 360 pixels across or high.
+var upright, sideways = image.Pt(720, 1440), image.Pt(1440, 720)
+
+type options struct {
+	locked bool
+	// size is upright by default.
+	size image.Point
+	// settings are keys of org.gnome.desktop.interface, and env is for the agent.
+	settings string
+	env      []string
+}
+
+// A phone is a running session, with a listening daemon.
+type phone struct {
+	*testbed.Bed
+	size     image.Point
+	modem    *modemsim.Modem
+	sound    *soundserver.Server
+	input    *input
+	session  *dbus.Conn
+	agent    *testbed.Process
+	lastCode pdu.Code
+}
+
+func newPhone(t testing.TB, o options) *phone {
+	p := &phone{size: cmp.Or(o.size, upright)}
+	p.Bed, p.modem, _ = testbed.Running(t, "[warnings]\ncountry = \"US\"\npartial_after = \"1s\"\n")
+	p.Env = append(p.Env, "XDG_RUNTIME_DIR="+p.Dir, "XDG_CONFIG_HOME="+p.Dir, "XDG_STATE_HOME="+p.Dir, "XDG_DATA_HOME="+p.Dir,
+		"GSETTINGS_BACKEND=keyfile", "AT_SPI_BUS_ADDRESS="+p.Bus.Address, "LANGUAGE=en", "LC_ALL=C.UTF-8", "DISPLAY=", "GDK_BACKEND=wayland")
+	p.write("glib-2.0/settings/keyfile", "[org/gnome/desktop/interface]\n"+o.settings+"\n")
+	entry, err := os.ReadFile("../../packaging/desktop/" + dbusapi.Name + ".desktop")
+	testbed.Check(t, err)
+	p.write("applications/"+dbusapi.Name+".desktop", strings.ReplaceAll(string(entry), "/usr/bin/cbd", "true"))
+	p.session, err = dbus.Connect(p.Bus.Address)
+	testbed.Check(t, err)
+	t.Cleanup(func() { p.session.Close() })
+	p.sound = soundserver.Start(p.Bed)
+	p.startShell(o.locked)
+	p.startAgent(o.env...)
+	return p
+}
+
+func (p *phone) write(name, content string) string {
+	path := filepath.Join(p.Dir, name)
+	testbed.Check(p.T, os.MkdirAll(filepath.Dir(path), 0o700))
+	testbed.Check(p.T, os.WriteFile(path, []byte(content), 0o700))
+	return path
+}
+
+func (p *phone) startShell(locked bool) {
+	config := fmt.Sprintf("[core]\nxwayland=false\n[output:HEADLESS-1]\nmode = %dx%d\nscale = 2\n", p.size.X, p.size.Y)
+	phoc := exec.Command("phoc", "-C", p.write("phoc.ini", config))
+	phoc.Env = []string{"WLR_BACKENDS=headless", "WLR_RENDERER=pixman", "WLR_LIBINPUT_NO_DEVICES=1"}
+	p.StartCommand(phoc)
+	p.Env = append(p.Env, "WAYLAND_DISPLAY=wayland-0")
+	p.input = plugInput(p.T, filepath.Join(p.Dir, "wayland-0")) // Phosh needs a seat with devices.
+	p.input.moveTo(p.size.Sub(image.Pt(1, 1)), p.size)
+	p.StartCommand(exec.Command("/usr/libexec/at-spi2-registryd"))
+	flag := "--unlocked"
+	if locked {
+		flag = "--locked"
+	}
+	p.StartCommand(exec.Command("/usr/libexec/phosh", flag))
+	for _, name := range []string{"org.freedesktop.Notifications", "org.gnome.ScreenSaver", "org.gnome.Mutter.DisplayConfig"} {
+		p.eventually("Phosh to serve "+name, func() bool {
+			return p.session.BusObject().Call("org.freedesktop.DBus.GetNameOwner", 0, name).Err == nil
+		})
+	}
+}
+
+func (p *phone) startAgent(env ...string) {
+	cmd := exec.Command(buildDir+"/cbd", "agent", "--verbose", "--bus", p.Bus.Address)
+	opener := p.write("bin/xdg-open", "#!/bin/sh\necho \"$1\" > "+p.Dir+"/opened\n")
+	cmd.Env = append(env, "PATH="+filepath.Dir(opener)+":"+os.Getenv("PATH"))
+	p.agent = p.StartCommand(cmd)
+	p.agent.WaitOutput("following the daemon")
+	p.agent.WaitOutput("Phosh's screen saver")
+}
+
+func (p *phone) pages(channel pdu.Channel, language pdu.Language, text string) []pdu.Page {
+	p.lastCode++
+	pages, err := pdu.EncodeText(channel, pdu.NewSerial(pdu.ScopeNetwork, p.lastCode, 0), language, text)
+	testbed.Check(p.T, err)
+	return pages
+}
+
+func (p *phone) send(channel pdu.Channel, text string) engine.ID {
+	p.T.Helper()
+	p.Send(p.modem, p.pages(channel, "", text)...)
+	return p.WaitMessage(text)
+}
+
+func (p *phone) isRead(id engine.ID) bool {
+	m, err := p.Client().GetMessage(p.T.Context(), id)
+	testbed.Check(p.T, err)
+	return m.Read
+}
+
+func (p *phone) eventually(what string, test func() bool) {
+	p.T.Helper()
+	testbed.Eventually(p.T, what, test)
+}
+
+// drawings counts the times that the window has told the agent of something new on the screen.
+func (p *phone) drawings() int { return strings.Count(p.agent.Stderr(), "the window is on the screen") }
+
+func (p *phone) screenSaver(method string, arguments ...any) *dbus.Call {
+	call := p.session.Object("org.gnome.ScreenSaver", "/org/gnome/ScreenSaver").Call("org.gnome.ScreenSaver."+method, 0, arguments...)
+	testbed.Check(p.T, call.Err)
+	return call
+}
+
+// windowPID returns the process id of the agent's window, or 0 if it has none.
+func (p *phone) windowPID() int {
+	lists, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/children", p.agent.Cmd.Process.Pid))
+	for _, list := range lists {
+		children, _ := os.ReadFile(list) // The thread may have ended.
+		for child := range strings.FieldsSeq(string(children)) {
+			if name, _ := os.ReadFile("/proc/" + child + "/comm"); string(name) == "cbd-alert\n" {
+				pid, _ := strconv.Atoi(child)
+				return pid
+			}
+		}
+	}
+	return 0
+}
