@@ -33,6 +33,8 @@ type (
 	Selection = source.Selection
 	// Counters are totals for one modem since the pool started.
 	Counters = source.Counters
+	// A Record is what a public report may say about a modem.
+	Record = source.Record
 	// A Holder is another process that has a port open or locked.
 	Holder = usb.Holder
 )

@@ -136,3 +136,16 @@ func (p *Pool) Counters(name Name) Counters {
 	}
 	return Counters{}
 }
+
+// Record returns a modem's make, firmware and recent dialogue, fit for a public
+// report. It is empty if the modem's source keeps none.
+func (p *Pool) Record(name Name) Record {
+	for _, s := range p.sources {
+		if recorder, ok := s.(source.Recorder); ok {
+			if record, known := recorder.Record(name); known {
+				return record
+			}
+		}
+	}
+	return Record{}
+}

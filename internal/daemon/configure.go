@@ -41,6 +41,7 @@ func (d *daemon) modemConfig() modem.Config {
 		AllowSavedChanges: c.AllowSavedChanges,
 		Trace:             d.Trace,
 		Log:               d.Log,
+		StateDir:          d.StateDir,
 		SystemBus:         d.servicesBus(),
 	}
 }

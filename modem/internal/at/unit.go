@@ -36,6 +36,7 @@ type Unit struct {
 	tasks     taskList
 	count     struct{ pages, badLines, reconnects, reboots, timeouts, repairs atomic.Uint64 }
 	badLog    *rate.Limiter
+	hears     atomic.Bool
 
 	// The rest belongs to Run.
 	status source.Status
@@ -90,6 +91,9 @@ func (u *Unit) Run(ctx context.Context, where Locator) {
 
 // Name returns the modem's name.
 func (u *Unit) Name() source.Name { return u.name }
+
+// Hears reports whether the modem is set up and sends its broadcasts to this port.
+func (u *Unit) Hears() bool { return u.hears.Load() }
 
 // OpenPath returns the path of the port that is open, or "" while none is.
 func (u *Unit) OpenPath() string {
@@ -147,6 +151,7 @@ func (u *Unit) publish(status source.Status) {
 	}
 	before := u.status.State
 	u.status = status
+	u.hears.Store(status.State == source.Listening || status.State == source.Off)
 	u.emit(source.Event{Kind: source.StatusChanged, Status: &status})
 	if status.State != before {
 		u.trace.remark("state " + string(status.State))
@@ -161,6 +166,7 @@ func (u *Unit) Retire() {
 		return
 	}
 	u.status = source.Status{}
+	u.hears.Store(false)
 	u.emit(source.Event{Kind: source.Removed})
 	u.owner.StateChanged(before, source.Absent)
 }

@@ -40,6 +40,8 @@ type Config struct {
 	Sysfs, Dev, Proc string
 	// SystemBus is the address of ModemManager's bus, if not the system bus.
 	SystemBus string
+	// StateDir is where a source may keep a small file across restarts. With none, it keeps nothing.
+	StateDir string
 }
 
 // RunDir returns the directory that holds lock files and udev's database.

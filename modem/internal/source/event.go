@@ -52,6 +52,8 @@ type Text struct {
 	Serial   pdu.Serial
 	Language pdu.Language
 	Text     string
+	// Partial says that pages are missing. pdu.Gap stands for them in Text.
+	Partial bool
 	// Done tells the source that it may forget the message. It does not block.
 	Done func()
 }
