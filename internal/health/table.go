@@ -3,6 +3,7 @@ package health
 const (
 	useSparePort  = "free one of the modem's AT ports: run sudo ln -s /usr/share/cbd/78-cbd-spare-port.rules /etc/udev/rules.d/ and restart the device"
 	cardOutOfDate = "The SIM card {1}: {2}."
+	checkTheLine  = "Check the cable, the baud rate and flow control, and that no other program reads the port."
 	nothingNeeded = "Nothing is needed: the choice is kept on this device, and reception follows it."
 )
 
@@ -47,6 +48,18 @@ var table = [...]row{
 	{StoredUnread, Deaf, AboutModem,
 		"The modem has stored broadcasts and will not hand them over.",
 		"Restart the modem; if this returns, report it with an AT trace."},
+	{BroadcastsDamaged, Impaired, AboutModem,
+		"Several broadcasts have arrived damaged, so a warning may lose words or be lost.",
+		checkTheLine},
+	{BroadcastsLost, Deaf, AboutModem,
+		"The last few broadcasts arrived too damaged to read.",
+		checkTheLine},
+	{PowerSaving, Deaf, AboutModem,
+		"The modem is in power saving mode (PSM), in which it sleeps through broadcasts.",
+		"Switch that off: send AT+CPSMS=0 to the modem."},
+	{ExtendedSleep, Impaired, AboutModem,
+		"The modem uses extended sleep cycles (eDRX), so a warning can come late or be missed.",
+		"Switch that off: send AT+CEDRXS=0 to the modem."},
 	{CardAbsent, Deaf, AboutCard,
 		"The modem will not receive broadcasts without a working SIM card.",
 		"Insert a card; it needs no credit."},
@@ -65,6 +78,9 @@ var table = [...]row{
 	{NoNetwork, Deaf, AboutNetwork,
 		"The modem is not registered on a network, so it may hear nothing.",
 		"Check the antenna, the coverage and the SIM card."},
+	{Narrowband, Deaf, AboutNetwork,
+		"The modem is on NB-IoT, which carries no public warnings.",
+		"Set the modem to use LTE-M, LTE or GSM, or use another modem."},
 	{ChannelsMissing, Harmless, AboutChannels,
 		"The modem's channel list is too short, so these channels are not received: {1}.",
 		"Switch off channels and warning levels that you do not need, or use another modem."},
