@@ -23,7 +23,16 @@ cbd_instance() {
 	procd_close_instance
 }
 
-# cbd_client USER SUBCOMMAND OPTIONS splits OPTIONS as OpenRC does, minding quotes.
+# cbd_client USER SUBCOMMAND OPTIONS splits OPTIONS into words as systemd does. It
+# minds quotes, and gives no meaning to the & or ? in a URL.
 cbd_client() {
-	eval "cbd_instance $1 $2 $3"
+	local words word
+	words=$(printf '%s\n' "$3" | xargs -r -n 1 printf '%s\n') || return
+	set -- "$1" "$2"
+	while IFS= read -r word; do
+		[ -z "$word" ] || set -- "$@" "$word"
+	done <<-END
+		$words
+	END
+	cbd_instance "$@"
 }
