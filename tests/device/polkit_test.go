@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/user"
 	"testing"
-	"time"
 
 	"github.com/godbus/dbus/v5"
 
@@ -85,7 +84,6 @@ func TestWhoMayDoWhat(t *testing.T) {
 		if c.console != "" {
 			args = append(args, "--property", "PAMName=login", "--property", "TTYPath="+c.console)
 		}
-		t.Log(time.Now(), c.who) // TEMP
 		if got := r.run("systemd-run", append(args, "/check/device.test", "-probe", "calls")...); got != c.want {
 			t.Errorf("%s may: %s; want: %s", c.who, got, c.want)
 		}
