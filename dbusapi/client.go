@@ -147,6 +147,12 @@ func (c *Client) Drill(ctx context.Context, options DrillOptions) (id engine.ID,
 	return id, err
 }
 
+// GetDialogue returns what a public report may say about one of the modems in Status.
+func (c *Client) GetDialogue(ctx context.Context, name engine.ModemName) (d Dialogue, err error) {
+	err = c.call(ctx, Name+".GetDialogue", wire(name), &d)
+	return d, err
+}
+
 // GetStatus returns the daemon's detailed state.
 func (c *Client) GetStatus(ctx context.Context) (s Status, err error) {
 	err = c.call(ctx, Name+".GetStatus", nil, &s)

@@ -92,7 +92,7 @@ func fill(v reflect.Value) {
 var dictionaries = []reflect.Type{
 	reflect.TypeFor[Message](), reflect.TypeFor[Filter](), reflect.TypeFor[Page](), reflect.TypeFor[Properties](),
 	reflect.TypeFor[Channel](), reflect.TypeFor[ChannelChange](), reflect.TypeFor[IndexEntry](), reflect.TypeFor[Status](),
-	reflect.TypeFor[DrillOptions](),
+	reflect.TypeFor[DrillOptions](), reflect.TypeFor[Dialogue](),
 }
 
 func TestValuesSurviveTheWireWithTheKeysOfTheirJSON(t *testing.T) {

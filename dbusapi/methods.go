@@ -27,6 +27,7 @@ var interfaces = sync.OnceValue(func() map[string]map[string]method {
 			"SetPosition":   {"ddd", mayLocate, setPosition},
 			"Drill":         {"a{sv}", mayConfigure, drill},
 			"GetStatus":     {"", mayInspect, getStatus},
+			"GetDialogue":   {"s", mayInspect, getDialogue},
 		},
 		propertiesInterface: {
 			"Get":    {"ss", anyone, getProperty},
@@ -159,6 +160,24 @@ func drill(r *request) ([]any, error) {
 		return nil
 	})
 	return wire(id), err
+}
+
+// A recorder is a Backend that keeps its modems' dialogues.
+type recorder interface {
+	Dialogue(name engine.ModemName) (Dialogue, error)
+}
+
+func getDialogue(r *request) ([]any, error) {
+	var name engine.ModemName
+	if err := r.read(&name); err != nil {
+		return nil, err
+	}
+	backend, keepsThem := r.backend.(recorder)
+	if !keepsThem {
+		return wire(Dialogue{}), nil
+	}
+	dialogue, err := backend.Dialogue(name)
+	return wire(dialogue), err
 }
 
 func getStatus(r *request) ([]any, error) {

@@ -67,6 +67,10 @@
     <method name="GetStatus">
       <arg name="status" type="a{sv}" direction="out"/>
     </method>
+    <method name="GetDialogue">
+      <arg name="modem" type="s" direction="in"/>
+      <arg name="dialogue" type="a{sv}" direction="out"/>
+    </method>
 
     <signal name="MessageReceived">
       <arg name="message" type="a{sv}"/>

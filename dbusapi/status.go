@@ -41,6 +41,14 @@ type ModemStatus struct {
 	CardFaults  []Fault     `json:"CardFaults,omitempty"`
 }
 
+// A Dialogue is what a modem and the daemon have lately said to each other. It holds
+// no card number, IMEI, phone number, SMS, cell or position.
+type Dialogue struct {
+	Model    string   `json:"Model,omitempty"`
+	Firmware string   `json:"Firmware,omitempty"`
+	Lines    []string `json:"Lines,omitempty"`
+}
+
 // A Fault is a Problem with what to do about it.
 type Fault struct {
 	Code string `json:"Code"`

@@ -17,6 +17,7 @@ import (
 func simulateCommand() *cobra.Command {
 	opts := modemsim.Options{GuardLink: true}
 	var stay bool
+	var report string
 	cmd := &cobra.Command{
 		Use:     "simulate [SCRIPT]",
 		Short:   "Run a simulated modem, driven by typed commands or a script",
@@ -34,6 +35,12 @@ script, and the modem goes when the commands end.
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if names := modemsim.Personalities(); !slices.Contains(names, opts.Personality) {
 				return usageError{fmt.Errorf("--personality must be one of %s", strings.Join(names, ", "))}
+			}
+			if report != "" {
+				var err error
+				if opts.Replay, err = readRecording(report); err != nil {
+					return err
+				}
 			}
 			script := modemsim.Script{Name: "standard input", Input: cmd.InOrStdin(), Output: cmd.OutOrStdout()}
 			if len(args) == 1 && args[0] != "-" {
@@ -53,10 +60,24 @@ script, and the modem goes when the commands end.
 	flags := cmd.Flags()
 	flags.StringVar(&opts.Link, "link", "", "keep a symbolic link to the pty at `path`, also across unplugging")
 	flags.StringVar(&opts.Personality, "personality", "standard", "behave as this `modem`: "+strings.Join(modemsim.Personalities(), ", "))
+	flags.StringVar(&report, "replay", "", "answer as the modem did in a `file` from 'cbd doctor --report'")
 	flags.BoolVar(&stay, "stay", false, "keep the modem until interrupted, even when the commands end")
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("personality",
 		cobra.FixedCompletions(modemsim.Personalities(), cobra.ShellCompDirectiveNoFileComp)))
 	return cmd
+}
+
+func readRecording(path string) (*modemsim.Recording, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	recording, err := modemsim.ReadRecording(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return recording, nil
 }
 
 func simulate(ctx context.Context, opts modemsim.Options, script modemsim.Script, stay bool) error {

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 
 	"cbd/dbusapi"
 	"cbd/engine"
+	"cbd/modem"
 )
 
 // commitTime is how long a client waits for its change to reach stable storage.
@@ -60,4 +62,18 @@ func (d *daemon) Status() (status dbusapi.Status, err error) {
 		return nil
 	})
 	return status, err
+}
+
+// Dialogue serves GetDialogue.
+func (d *daemon) Dialogue(name engine.ModemName) (dialogue dbusapi.Dialogue, err error) {
+	err = d.Do(func(*engine.Engine, engine.Time) error {
+		v, known := d.devices[modem.Name(name)]
+		if !known {
+			return fmt.Errorf("%w: there is no such modem", engine.ErrNotFound)
+		}
+		record := d.pool.Record(modem.Name(name))
+		dialogue = dbusapi.Dialogue{Model: cmp.Or(record.Model, v.status.Model), Firmware: record.Firmware, Lines: record.Dialogue}
+		return nil
+	})
+	return dialogue, err
 }

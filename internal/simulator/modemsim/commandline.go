@@ -71,15 +71,21 @@ func (m *Modem) runLine(p *port, line string, tooLong bool) {
 	}
 	m.commands = append(m.commands, line[start:])
 
+	if !m.replay(p, line[start:]) {
+		m.answerLine(p, line[start:], tooLong)
+	}
+	close(m.changed)
+	m.changed = make(chan struct{})
+}
+
+func (m *Modem) answerLine(p *port, line string, tooLong bool) {
 	result := syntaxError()
-	if commands, ok := parseCommands(line[start+2:]); ok && !tooLong {
+	if commands, ok := parseCommands(line[len("AT"):]); ok && !tooLong {
 		result = m.runAll(commands)
 	}
 	if !m.hung { // a card hook may have hung it
 		m.respond(p, result)
 	}
-	close(m.changed)
-	m.changed = make(chan struct{})
 }
 
 // runAll runs commands up to the first that fails.

@@ -53,6 +53,8 @@ type Options struct {
 	Interrupt bool
 	// Once delivers each page only once, as a modem's own duplicate filter does.
 	Once bool
+	// Replay, unless nil, has the modem answer as a recorded one did.
+	Replay *Recording
 }
 
 // A Modem is a simulated modem. Its methods are safe for concurrent use.
@@ -70,6 +72,7 @@ type Modem struct {
 	hung     bool
 	changed  chan struct{} // closed and replaced after each command line
 	commands []string
+	player   *player // nil without Options.Replay
 	settings
 	radio
 	slot
@@ -88,8 +91,10 @@ func Start(opts Options) (*Modem, error) {
 	if err != nil {
 		return nil, err
 	}
+	factory.echo = factory.echo && opts.Replay == nil
 	m := &Modem{
-		opts: opts, traits: traits, imei: imeiFor(opts.Link),
+		player: newPlayer(opts.Replay),
+		opts:   opts, traits: traits, imei: imeiFor(opts.Link),
 		factory: factory, settings: factory,
 		done: make(chan struct{}), changed: make(chan struct{}),
 		radio: radio{covered: true, cell: pdu.Cell{

@@ -34,6 +34,11 @@ func (c *call) readsPublicFile() bool {
 	return false
 }
 
+// asksIdentity reports whether c asks for the maker, the model or the firmware. It accepts nil.
+func (c *call) asksIdentity() bool {
+	return c != nil && (c.name == "+CGMI" || c.name == "+CGMM" || c.name == "+CGMR")
+}
+
 func maskCommand(c *call) string {
 	title, arguments, hasArguments := strings.Cut(c.line, "=")
 	switch {
@@ -52,7 +57,7 @@ func maskLine(c *call, line string, kind lineKind) string {
 	switch {
 	case name == "" && kind != lineUnknown, isPublic(name), name == "+CPIN":
 		return line
-	case name == "" && c != nil && (c.name == "+CGMI" || c.name == "+CGMM") && len(c.lines) == 0 && !onlyOf(line, hexDigits):
+	case name == "" && c.asksIdentity() && len(c.lines) == 0 && !onlyOf(line, hexDigits):
 		return line
 	case name == "":
 		return masked

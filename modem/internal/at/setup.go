@@ -55,6 +55,7 @@ func (s *session) greet() {
 		model = strings.TrimSpace(maker + " " + model)
 	}
 	s.model = cmp.Or(model, s.model)
+	s.unit.trace.identified(s.model, s.askWords("AT+CGMR"))
 	s.vendor = vendorOf(s.model)
 	s.receiver.gsmOnly.Store(s.vendor.gsmOnly)
 	for _, commands := range s.vendor.enable {

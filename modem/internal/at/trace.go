@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -63,7 +62,7 @@ func (l *traceLog) write(entry string) {
 	var lost uint64
 	if len(l.entries) == 0 {
 		if lost = l.dropped.Swap(0); lost > 0 {
-			entry += traceLine("cbd", '#', fmt.Sprintf("%d entries could not be written", lost))
+			entry += traceLine("cbd", source.Remark, fmt.Sprintf("%d entries could not be written", lost))
 		}
 	}
 	if _, err := io.WriteString(l.writer, entry); err != nil {
@@ -71,56 +70,59 @@ func (l *traceLog) write(entry string) {
 	}
 }
 
-func traceLine(name string, direction byte, text string) string {
-	return fmt.Sprintf("%s %s %c %s\n", time.Now().UTC().Format(traceTime), name, direction, escapeControls(text))
+func traceLine(name string, direction source.Direction, text string) string {
+	return fmt.Sprintf("%s %s %c %s\n", time.Now().UTC().Format(traceTime), name, direction, source.EscapeControls(text))
 }
 
-func escapeControls(text string) string {
-	quoted := strconv.QuoteToASCII(text)
-	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
-}
-
-// A tracer traces one modem. Without a log it does nothing.
+// A tracer passes one modem's dialogue to its record, and to the log if there is one.
+// Broadcasts go to the log alone, so that a repeat costs nothing without one.
 type tracer struct {
-	log  *traceLog
-	name string
+	log    *traceLog
+	name   string
+	record *record
 }
 
 func newTracer(log *traceLog, name source.Name) tracer {
-	return tracer{log, strings.ReplaceAll(escapeControls(string(name)), " ", `\x20`)}
+	return tracer{log, strings.ReplaceAll(source.EscapeControls(string(name)), " ", `\x20`), new(record)}
 }
 
 func (t tracer) on() bool { return t.log != nil }
 
-func (t tracer) remark(text string) {
+func (t tracer) add(c *call, direction source.Direction, line string) {
+	t.record.add(c, direction, line)
 	if t.on() {
-		t.log.add(traceLine(t.name, '#', text))
+		t.log.add(traceLine(t.name, direction, line))
 	}
 }
 
-func (t tracer) sent(c *call) {
-	if t.on() {
-		t.log.add(traceLine(t.name, '>', maskCommand(c)))
+func (t tracer) remark(text string) { t.add(nil, source.Remark, text) }
+func (t tracer) sent(c *call)       { t.add(c, source.ToModem, maskCommand(c)) }
+
+// identified notes what the modem says that it is.
+func (t tracer) identified(model, firmware string) { t.record.identify(model, firmware) }
+
+// state notes a change of state. A set-up lasts as long as the state Starting.
+func (t tracer) state(state source.State) {
+	t.remark("state " + string(state))
+	if state == source.Starting {
+		t.record.ring.BeginSetUp()
+	} else {
+		t.record.ring.EndSetUp()
 	}
 }
 
 func (t tracer) echo(c *call, piece string) {
-	if !t.on() {
-		return
-	}
 	if shown := maskCommand(c); piece == c.line {
 		piece = shown
 	} else if shown != c.line {
 		piece = masked
 	}
-	t.log.add(traceLine(t.name, '<', piece))
+	t.add(c, source.FromModem, piece)
 }
 
 // heard traces a line that came while c, which may be nil, was waiting.
 func (t tracer) heard(c *call, line string, kind lineKind) {
-	if t.on() {
-		t.log.add(traceLine(t.name, '<', maskLine(c, line, kind)))
-	}
+	t.add(c, source.FromModem, maskLine(c, line, kind))
 }
 
 // broadcast traces a broadcast in PDU mode, whichever way it came, and in one
@@ -131,8 +133,8 @@ func (t tracer) broadcast(way string, octets []byte) {
 	}
 	var remark string
 	if way != "+CBM" {
-		remark = traceLine(t.name, '#', "the next broadcast came by "+way[1:])
+		remark = traceLine(t.name, source.Remark, "the next broadcast came by "+way[1:])
 	}
-	t.log.add(remark + traceLine(t.name, '<', fmt.Sprintf("+CBM: %d", len(octets))) +
-		traceLine(t.name, '<', fmt.Sprintf("%X", octets)))
+	t.log.add(remark + traceLine(t.name, source.FromModem, fmt.Sprintf("+CBM: %d", len(octets))) +
+		traceLine(t.name, source.FromModem, fmt.Sprintf("%X", octets)))
 }

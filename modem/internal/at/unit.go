@@ -154,7 +154,7 @@ func (u *Unit) publish(status source.Status) {
 	u.hears.Store(status.State == source.Listening || status.State == source.Off)
 	u.emit(source.Event{Kind: source.StatusChanged, Status: &status})
 	if status.State != before {
-		u.trace.remark("state " + string(status.State))
+		u.trace.state(status.State)
 		u.owner.StateChanged(before, status.State)
 	}
 }
@@ -180,9 +180,7 @@ func (u *Unit) emit(event source.Event) {
 // input, which may be part of an SMS.
 func (u *Unit) skip(reason error) {
 	total := u.count.badLines.Add(1)
-	if u.trace.on() {
-		u.trace.remark("skipped: " + reason.Error())
-	}
+	u.trace.remark("skipped: " + reason.Error())
 	if u.badLog.Allow() {
 		u.log.Warn("skipped bad input", "reason", reason, "total", total)
 	}
