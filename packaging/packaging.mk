@@ -43,9 +43,11 @@ $(GENERATED): $(SOURCES)
 	GOARCH= CC= CGO_CFLAGS="$(BUILD_CFLAGS)" SOURCE_DATE_EPOCH=$(SOURCE_DATE_EPOCH) $(GO) run $(BUILD_FLAGS) -tags $(BUILD_TAGS),manual ./cmd/cbd manual $@.new
 	mv $@.new $@
 
+# $(call copy,FILES,DIRECTORY) installs files as they are.
+copy = @install -d "$(DESTDIR)$(2)" && install -m 644 $(1) "$(DESTDIR)$(2)"
 # $(call put,FILES,DIRECTORY[,MODE]) installs files with this build's paths in them.
 put = @install -d "$(DESTDIR)$(2)" && for file in $(1); do \
-	to="$(DESTDIR)$(2)/$$(basename $$file)"; \
+	to="$(DESTDIR)$(2)/$${file\#\#*/}"; \
 	sed -e 's|/usr/bin/cbd|$(BINDIR)/cbd|' $$file >"$$to" && chmod $(or $(3),644) "$$to" || exit 1; done
 
 install: all
@@ -55,24 +57,23 @@ install: all
 	@install -d "$(DESTDIR)$(USERUNITDIR)/graphical-session.target.wants"
 	@ln -sf ../cbd-agent.service "$(DESTDIR)$(USERUNITDIR)/graphical-session.target.wants/"
 	@install -D -m 644 packaging/sysusers.conf "$(DESTDIR)$(PREFIX)/lib/sysusers.d/cbd.conf"
-	$(call put,packaging/udev/70-cbd.rules,$(PREFIX)/lib/udev/rules.d)
-	$(call put,packaging/udev/78-cbd-spare-port.rules systemd/qrtr.conf,$(DATADIR)/cbd)
-	$(call put,packaging/dbus/*.conf,$(POLICYDIR)/dbus-1/system.d)
+	$(call copy,packaging/udev/70-cbd.rules,$(PREFIX)/lib/udev/rules.d)
+	$(call copy,packaging/udev/78-cbd-spare-port.rules systemd/qrtr.conf,$(DATADIR)/cbd)
+	$(call copy,packaging/dbus/*.conf,$(POLICYDIR)/dbus-1/system.d)
 	$(call put,packaging/dbus/*.service,$(POLICYDIR)/dbus-1/system-services)
-	$(call put,dbusapi/*.xml,$(DATADIR)/dbus-1/interfaces)
-	$(call put,packaging/polkit/*.policy,$(POLICYDIR)/polkit-1/actions)
-	$(call put,packaging/polkit/*.rules,$(POLICYDIR)/polkit-1/rules.d)
+	$(call copy,dbusapi/*.xml,$(DATADIR)/dbus-1/interfaces)
+	$(call copy,packaging/polkit/*.policy,$(POLICYDIR)/polkit-1/actions)
+	$(call copy,packaging/polkit/*.rules,$(POLICYDIR)/polkit-1/rules.d)
 	$(call put,packaging/desktop/org.*.desktop,$(DATADIR)/applications)
-	$(call put,packaging/desktop/*.svg,$(DATADIR)/icons/hicolor/scalable/apps)
+	$(call copy,packaging/desktop/*.svg,$(DATADIR)/icons/hicolor/scalable/apps)
 	$(call put,packaging/desktop/cbd-agent.desktop,$(SYSCONFDIR)/xdg/autostart)
-	$(call put,$(GENERATED)/man/*.1,$(DATADIR)/man/man1)
-	$(call put,$(GENERATED)/bash/cbd,$(DATADIR)/bash-completion/completions)
-	$(call put,$(GENERATED)/fish/cbd.fish,$(DATADIR)/fish/vendor_completions.d)
-	$(call put,$(GENERATED)/zsh/_cbd,$(ZSHDIR))
-	$(call put,$(wildcard docs/*.md),$(DATADIR)/doc/cbd)
-	$(call put,docs/example/main.go,$(DATADIR)/doc/cbd/example)
-	@install -d "$(DESTDIR)$(DATADIR)/doc/cbd/images"
-	@install -m 644 docs/images/*.png "$(DESTDIR)$(DATADIR)/doc/cbd/images"
+	$(call copy,$(GENERATED)/man/*.1,$(DATADIR)/man/man1)
+	$(call copy,$(GENERATED)/bash/cbd,$(DATADIR)/bash-completion/completions)
+	$(call copy,$(GENERATED)/fish/cbd.fish,$(DATADIR)/fish/vendor_completions.d)
+	$(call copy,$(GENERATED)/zsh/_cbd,$(ZSHDIR))
+	$(call copy,$(wildcard docs/*.md),$(DATADIR)/doc/cbd)
+	$(call copy,docs/example/main.go,$(DATADIR)/doc/cbd/example)
+	$(call copy,docs/images/*.png,$(DATADIR)/doc/cbd/images)
 	@install -d "$(DESTDIR)$(SYSCONFDIR)/cbd/cbd.toml.d"
 	@for file in cbd.toml kiosk.env relay.env; do \
 		to="$(DESTDIR)$(SYSCONFDIR)/cbd/$$file"; [ -e "$$to" ] || install -m 644 packaging/$$file "$$to" || exit 1; done

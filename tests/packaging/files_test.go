@@ -32,12 +32,11 @@ func TestUnitsVerifyCleanly(t *testing.T) {
 	needSystemd(t)
 	prefix := t.TempDir()
 	install(t, "PREFIX="+prefix)
-	t.Setenv("MANPATH", prefix+"/share/man")
 	t.Setenv("XDG_RUNTIME_DIR", t.TempDir())
 	for _, manager := range []string{"system", "user"} {
 		units := glob(t, prefix, "lib/systemd", manager, "*.service")
 		// It also remarks on this machine's own units.
-		if said := run(t, "systemd-analyze", append([]string{"verify", "--" + manager}, units...)...); strings.Contains(said, "cbd") {
+		if said := run(t, "systemd-analyze", append([]string{"verify", "--man=no", "--" + manager}, units...)...); strings.Contains(said, "cbd") {
 			t.Errorf("systemd-analyze verify says:\n%s", said)
 		}
 	}

@@ -19,8 +19,6 @@ import (
 
 const top = "../.."
 
-func TestMain(m *testing.M) { testbed.Main(m) }
-
 func run(t *testing.T, program string, args ...string) string {
 	t.Helper()
 	out, err := exec.Command(program, args...).CombinedOutput()
@@ -37,16 +35,30 @@ func read(t *testing.T, path ...string) string {
 	return string(content)
 }
 
-// install runs 'make install' under a strict umask. It keeps clear of build/, and
-// builds with the very flags of this test, so that all but the last step is in Go's
-// cache. Any other flag would mean compiling everything, SQLite included, once more.
+// install runs 'make install' under a strict umask, with stand-ins for the binary, the
+// man pages and the completions, so that nothing is built.
 func install(t *testing.T, variables ...string) {
 	t.Helper()
-	binary := testbed.Binary(t)
-	generated := filepath.Join(filepath.Dir(binary), "generated")
-	run(t, "sh", append([]string{"-c", `umask 077 && exec "$@"`, "sh", "make", "-C", top, "install",
-		"BINARY=" + binary, "GENERATED=" + generated, "BUILD_FLAGS=" + raceFlag(), "BUILD_TAGS=none",
-		"BUILD_CFLAGS=" + os.Getenv("CGO_CFLAGS")}, variables...)...)
+	generated := t.TempDir()
+	for _, name := range []string{"man/cbd.1", "bash/cbd", "fish/cbd.fish", "zsh/_cbd"} {
+		testbed.Check(t, os.Mkdir(filepath.Join(generated, filepath.Dir(name)), 0o755))
+		testbed.Check(t, os.WriteFile(filepath.Join(generated, name), nil, 0o644))
+	}
+	makeInstall(t, append(variables, "GENERATED="+generated, "--old-file="+generated)...)
+}
+
+// installWithManual also makes the man pages and the completions. It builds with the
+// very flags of this test, so that all but the last step is in Go's cache. Any other
+// flag would mean compiling everything, SQLite included, once more.
+func installWithManual(t *testing.T, variables ...string) {
+	t.Helper()
+	makeInstall(t, append(variables, "GENERATED="+filepath.Join(t.TempDir(), "generated"),
+		"BUILD_FLAGS="+raceFlag(), "BUILD_TAGS=none", "BUILD_CFLAGS="+os.Getenv("CGO_CFLAGS"))...)
+}
+
+func makeInstall(t *testing.T, args ...string) {
+	t.Helper()
+	run(t, "sh", append([]string{"-c", `umask 077 && exec "$@"`, "sh", "make", "-C", top, "install", "BINARY=/bin/true"}, args...)...)
 }
 
 func raceFlag() string {
@@ -58,7 +70,7 @@ func raceFlag() string {
 
 func TestInstallHonoursDestdirAndPrefix(t *testing.T) {
 	stage := filepath.Join(t.TempDir(), "a stage")
-	install(t, "DESTDIR="+stage, "PREFIX=/opt/cbd", "OPENRC=yes")
+	installWithManual(t, "DESTDIR="+stage, "PREFIX=/opt/cbd", "OPENRC=yes")
 	prefix := filepath.Join(stage, "opt/cbd")
 	testbed.Check(t, filepath.WalkDir(filepath.Join(stage, "opt"), func(path string, entry fs.DirEntry, err error) error {
 		testbed.Check(t, err)
@@ -90,6 +102,9 @@ func TestInstallHonoursDestdirAndPrefix(t *testing.T) {
 		"share/zsh/site-functions/_cbd":                                     "#compdef cbd",
 		"share/fish/vendor_completions.d/cbd.fish":                          "complete -c cbd",
 		"share/man/man1/cbd.1":                                              version.String(),
+		"share/man/man1/cbd-run.1":                                          "--modem",
+		"share/man/man1/cbd-agent.1":                                        "--bus",
+		"share/man/man1/cbd-kiosk.1":                                        "--hold",
 		"share/man/man1/cbd-relay.1":                                        "mqtts://",
 	} {
 		if !strings.Contains(read(t, prefix, file), want) {
@@ -141,7 +156,7 @@ func TestTheWindowIsInstalledOnlyOnRequest(t *testing.T) {
 }
 
 func TestTheBinaryLacksTheManualsLibraries(t *testing.T) {
-	if linked := run(t, "go", "version", "-m", testbed.Binary(t)); strings.Contains(linked, "md2man") || !strings.Contains(linked, "cobra") {
+	if linked := run(t, "go", "list", "-deps", "cbd/cmd/cbd"); strings.Contains(linked, "md2man") || !strings.Contains(linked, "cobra") {
 		t.Errorf("the binary holds:\n%s", linked)
 	}
 }
