@@ -162,6 +162,9 @@ func (m *Modem) indication(h heard) (string, error) {
 	if line, ok := m.vendorIndication(h); ok {
 		return line, nil
 	}
+	if line, err := m.otherReport(h); line != "" || err != nil {
+		return line, err
+	}
 	bm := m.indications.bm
 	switch {
 	case m.textMode && h.page.Primary:
@@ -175,10 +178,12 @@ func (m *Modem) indication(h heard) (string, error) {
 	case m.textMode:
 		return "+CBM: " + m.textForm(h.page), nil
 	}
-	return "+CBM: " + pduForm(h.octets), nil
+	return "+CBM: " + m.pduForm(h.octets), nil
 }
 
-func pduForm(octets []byte) string { return fmt.Sprintf("%d\r\n%X", len(octets), octets) }
+func (m *Modem) pduForm(octets []byte) string {
+	return fmt.Sprintf("%d\r\n%s", len(octets), m.quirks.hexLine(octets))
+}
 
 // Accepts reports whether a page on channel would reach a client now.
 func (m *Modem) Accepts(channel pdu.Channel) bool {

@@ -132,7 +132,7 @@ func (m *Modem) run(c command) reply {
 		return syntaxError()
 	}
 	for _, group := range []func(command) (reply, bool){
-		m.generalCommand, m.messagingCommand, m.networkCommand, m.cardCommand, m.vendorCommand,
+		m.generalCommand, m.messagingCommand, m.networkCommand, m.cardCommand, m.powerCommand, m.vendorCommand,
 	} {
 		if r, known := group(c); known {
 			return r

@@ -34,6 +34,8 @@ func (m *Modem) generalCommand(c command) (r reply, known bool) {
 		r = m.charsetCommand(c)
 	case "+CFUN":
 		r = m.functionality(c)
+	case "+CPNER":
+		r = numberSetting(c, &m.primaryReports, 1)
 	case "+CSQ":
 		r = m.signalQuality(c)
 	default:

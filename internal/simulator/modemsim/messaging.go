@@ -42,6 +42,8 @@ func (m *Modem) messagingCommand(c command) (r reply, known bool) {
 		run = m.listCommand
 	case "+CPMS":
 		run = m.storageCommand
+	case "+CSDH":
+		run = m.detailsCommand
 	case "+CMGR":
 		run = m.readStored
 	case "+CMGD":
@@ -74,6 +76,13 @@ func (m *Modem) messageFormat(c command) reply {
 	}
 	m.textMode = format == 1
 	return r
+}
+
+func (m *Modem) detailsCommand(c command) reply {
+	if m.quirks.noSMSLength {
+		return smsNotSupported.reply()
+	}
+	return numberSetting(c, &m.smsDetails, 1)
 }
 
 func (m *Modem) indicationsCommand(c command) reply {

@@ -73,6 +73,7 @@ type Modem struct {
 	changed  chan struct{} // closed and replaced after each command line
 	commands []string
 	player   *player // nil without Options.Replay
+	quirks   quirks
 	settings
 	radio
 	slot
@@ -231,7 +232,7 @@ func (m *Modem) Plug() error {
 	if err := m.connect(); err != nil {
 		return err
 	}
-	m.boot()
+	m.boot(m.startUpLines())
 	return nil
 }
 
@@ -241,18 +242,42 @@ var errClosed = errors.New("the simulator has stopped")
 func (m *Modem) Reboot() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.boot()
+	m.boot(m.startUpLines())
 }
 
-func (m *Modem) boot() {
+// doReboot restarts the modem, perhaps into flight mode or with a banner of its own.
+func (m *Modem) doReboot(w *words) (string, error) {
+	w.readOptions()
+	switched, radioOn := w.has("radio"), w.onOff("radio", w.option("radio", "on"))
+	var banner []string
+	if w.rest != "" {
+		banner = []string{w.text()}
+	}
+	return w.then(func() {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		if switched {
+			m.radioOff = !radioOn
+		}
+		if banner == nil {
+			banner = m.startUpLines()
+		}
+		m.boot(banner)
+	})
+}
+
+func (m *Modem) startUpLines() []string {
+	if m.cardState != CardReady {
+		return m.traits.bootLines
+	}
+	return slices.Concat(m.traits.bootLines, m.traits.cardLines)
+}
+
+func (m *Modem) boot(lines []string) {
 	old := m.settings
 	m.settings, m.inbox, m.hung = m.factory, inbox{}, false
 	if m.traits.savesSettings {
 		m.indications, m.list, m.route = old.indications, old.list, old.route
-	}
-	lines := m.traits.bootLines
-	if m.cardState == CardReady {
-		lines = slices.Concat(lines, m.traits.cardLines)
 	}
 	// These wait in the port for a client, as they do in a USB modem.
 	if m.port != nil && m.routed() {

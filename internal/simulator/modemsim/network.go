@@ -120,10 +120,10 @@ func (m *Modem) registration(i int) []string {
 	if m.reporting[i] < 2 || !m.cell.Located {
 		return fields
 	}
-	return append(fields, style.location(register, m.cell)...)
+	return append(fields, style.location(register, m.cell, m.quirks.narrowband)...)
 }
 
-func (s lineStyle) location(register string, cell pdu.Cell) []string {
+func (s lineStyle) location(register string, cell pdu.Cell, narrowband bool) []string {
 	areaDigits, cellDigits := 4, 8
 	switch cell.Technology {
 	case pdu.GSM:
@@ -133,7 +133,7 @@ func (s lineStyle) location(register string, cell pdu.Cell) []string {
 	default:
 	}
 	fields := []string{s.hex(uint64(cell.Area), areaDigits), s.hex(uint64(cell.ID), cellDigits)}
-	if act, known := accessTechnology(cell.Technology); known && !s.noTechnology {
+	if act, known := accessTechnology(cell.Technology, narrowband); known && !s.noTechnology {
 		fields = append(fields, strconv.Itoa(act))
 	}
 	switch {
@@ -164,8 +164,11 @@ func (s lineStyle) hex(n uint64, digits int) string {
 	return fmt.Sprintf(`"%0*X"`, digits, n)
 }
 
-// accessTechnology returns the <AcT> of t.
-func accessTechnology(t pdu.Technology) (act int, known bool) {
+// accessTechnology returns the <AcT> of t. narrowband makes LTE into NB-IoT.
+func accessTechnology(t pdu.Technology, narrowband bool) (act int, known bool) {
+	if t == pdu.LTE && narrowband {
+		return 9, true
+	}
 	act, known = map[pdu.Technology]int{pdu.GSM: 0, pdu.UMTS: 2, pdu.LTE: 7, pdu.NR: 11}[t]
 	return act, known
 }
@@ -213,7 +216,7 @@ func (m *Modem) operatorCommand(c command) reply {
 	}
 	name := []string{"Simulated network", "Simulated", string(m.cell.Network)}[m.operatorForm]
 	line := fmt.Sprintf(`+COPS: 0,%d,"%s"`, m.operatorForm, m.charset.encode(name))
-	if act, known := accessTechnology(m.cell.Technology); known && !m.traits.registration.noTechnology {
+	if act, known := accessTechnology(m.cell.Technology, m.quirks.narrowband); known && !m.traits.registration.noTechnology {
 		return answer("%s,%d", line, act)
 	}
 	return answer("%s", line)

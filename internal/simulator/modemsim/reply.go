@@ -28,6 +28,7 @@ const (
 	smsCardBusy     smsError = 314
 	smsBadIndex     smsError = 321
 	smsMemoryFull   smsError = 322
+	smsUnknownError smsError = 500
 )
 
 func (e smsError) reply() reply { return reply{failure: fmt.Sprintf("+CMS ERROR: %d", e)} }

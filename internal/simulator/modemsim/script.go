@@ -35,6 +35,7 @@ func verbs() []verb {
 		{"trigger", "[OPTION=VALUE]... CHANNEL:SERIAL...", "broadcast a geofencing trigger", (*Modem).doTrigger},
 		{"hex", "OCTETS", "broadcast a page or message in any layout", (*Modem).doHex},
 		{"raw", "LINE", "write a line to the port, whatever the settings", (*Modem).doRaw},
+		{"sms", "[TEXT]", "print an SMS, in text mode", (*Modem).doSMS},
 		{"cell", "[OPTION=VALUE]...", "move to a cell, and regain coverage", (*Modem).doCell},
 		{"network", "MCCMNC", "move to another network", (*Modem).doNetwork},
 		{"coverage", "on|off", "regain or lose coverage", (*Modem).doCoverage},
@@ -42,7 +43,8 @@ func verbs() []verb {
 		{"card", "ACTION", "change the card or its files", (*Modem).doCard},
 		{"unplug", "", "remove the device", bare((*Modem).Unplug)},
 		{"plug", "", "bring the device back, and print its path", (*Modem).doPlug},
-		{"reboot", "", "restart the modem's firmware", bare((*Modem).Reboot)},
+		{"reboot", "[radio=off] [BANNER]", "restart the modem's firmware", (*Modem).doReboot},
+		{"quirk", "NAME VALUE", "give the modem a fault or a habit", (*Modem).doQuirk},
 		{"forget", "", "lose all settings without a word", bare((*Modem).ForgetSettings)},
 		{"hang", "", "stop answering", bare(func(m *Modem) { m.Hang(true) })},
 		{"resume", "", "answer again", bare(func(m *Modem) { m.Hang(false) })},
@@ -80,7 +82,8 @@ func Help() string {
   trigger  shared=on, and the serial as for send
   cell     id=N area=N technology=gsm|umts|lte|nr network=MCCMNC roaming=on|off
   card     ready, busy, locked or absent; cbmi, cbmir or cbmid [CHANNELS]; pws N;
-           swap [iccid=DIGITS] [home=MCCMNC] [type=usim|sim] [slots=N] [read-only=on]`
+           swap [iccid=DIGITS] [home=MCCMNC] [type=usim|sim] [slots=N] [read-only=on]
+  quirk    ` + quirksHelp()
 }
 
 // Do runs one command of the language that Help describes, and returns what it

@@ -93,6 +93,9 @@ func (m *Modem) readList() reply {
 			codings = withoutRanges(l.codings)
 		}
 	}
+	if m.quirks.brackets {
+		return answer("+CSCB: %d,(%s),(%s)", mode, channels, codings)
+	}
 	return answer(`+CSCB: %d,"%s","%s"`, mode, m.charset.encode(channels), m.charset.encode(codings))
 }
 

@@ -8,13 +8,15 @@ import (
 
 // settings is everything that commands can change. Copies are independent.
 type settings struct {
-	echo        bool
-	errorStyle  int // +CMEE
-	charset     charset
-	textMode    bool
-	indications indications
-	list        searchList
-	readStorage string
+	echo           bool
+	errorStyle     int // +CMEE
+	charset        charset
+	textMode       bool
+	smsDetails     int // +CSDH
+	primaryReports int // +CPNER
+	indications    indications
+	list           searchList
+	readStorage    string
 
 	reporting    [len(registers)]int // the <n> of each registration command
 	operatorForm int                 // the <format> of +COPS

@@ -80,6 +80,10 @@ func (m *Modem) UpdateCard(id FileID, content []byte) {
 }
 
 func (m *Modem) announceCard() {
+	if m.quirks.cardLine != "" {
+		m.notify(m.quirks.cardLine)
+		return
+	}
 	switch m.cardState {
 	case CardReady:
 		const ready = "+CPIN: READY"

@@ -88,10 +88,13 @@ func (m *Modem) readStored(c command) reply {
 		return reply{}
 	case !ok || *place == nil:
 		return smsBadIndex.reply()
+	case m.quirks.refusedReads > 0:
+		m.quirks.refusedReads--
+		return smsUnknownError.reply()
 	case m.textMode:
 		return answer(`+CMGR: "REC UNREAD",%s`, m.textForm((*place).page))
 	}
-	return answer("+CMGR: 0,,%s", pduForm((*place).octets))
+	return answer("+CMGR: 0,,%s", m.pduForm((*place).octets))
 }
 
 func (m *Modem) deleteStored(c command) reply {

@@ -1,6 +1,7 @@
 package modemsim
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -21,14 +22,35 @@ func (m *Modem) textForm(p pdu.Page) string {
 	content := p.Bytes()[headerSize:]
 	var data string
 	switch {
-	case !isPlain7Bit(p.Coding):
-		data = fmt.Sprintf("%X", content)
+	case !isPlain7Bit(p.Coding) && !m.quirks.unpacksUCS2:
+		data = m.quirks.hexLine(content)
 	case m.charset == charsetGSM:
-		data = septets(content)
+		data = m.padded(septets(content))
+	case !isPlain7Bit(p.Coding):
+		data = m.charset.encode(m.padded(everyCharacter(septets(content))))
 	default:
-		data = m.charset.encode(paddedText(p))
+		data = m.charset.encode(m.padded(paddedText(p)))
 	}
 	return fmt.Sprintf("%d,%d,%d,%d,%d\r\n%s", p.Serial, p.Channel, p.Coding, p.Number, p.Total, data)
+}
+
+func (m *Modem) padded(text string) string {
+	if m.quirks.unpadded {
+		return strings.TrimRight(text, "\r")
+	}
+	return text
+}
+
+// everyCharacter gives a character for each septet, and a space for an escape.
+func everyCharacter(septets string) string {
+	var text strings.Builder
+	for _, septet := range []byte(septets) {
+		// The septet is followed by an "x", so that it cannot be taken for padding.
+		page, _ := pdu.ParsePage([]byte{0, 0, 0, 0, 0x0f, 0x11, septet, 'x' >> 1})
+		character := strings.TrimSuffix(pdu.Decode([]pdu.Page{page}).Text, "x")
+		text.WriteString(cmp.Or(character, " "))
+	}
+	return text.String()
 }
 
 // isPlain7Bit reports whether c is 7-bit text with no header (TS 23.038 clause 5).

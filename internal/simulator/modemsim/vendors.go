@@ -136,7 +136,7 @@ func (m *Modem) vendorIndication(h heard) (line string, ok bool) {
 	case v == intel && p.Primary:
 		return fmt.Sprintf("+XETWPRIWARN: %d,%d,%d,0", p.Serial, p.Channel, warningType), true
 	case v == intel && isETWS(p.Channel):
-		return "+XETWSECWARN: " + pduForm(h.octets), true
+		return "+XETWSECWARN: " + m.pduForm(h.octets), true
 	case v == mediatek && p.Primary:
 		return fmt.Sprintf(`+ETWS: %d,%d,%d,"%s"`, warningType, p.Channel, p.Serial, m.cell.Network), true
 	}
