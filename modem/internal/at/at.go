@@ -106,7 +106,7 @@ func (s *Source) Command(ctx context.Context, name source.Name, line string) ([]
 	if open == nil {
 		return nil, errPortClosed
 	}
-	return open.submit(ctx, func() ([]string, error) { return open.ask(line) })
+	return open.submit(ctx, func() ([]string, error) { return open.relay(line) })
 }
 
 // checkCommand refuses a line that is not one AT command.

@@ -3,6 +3,7 @@ package at
 import (
 	"errors"
 	"strings"
+	"sync/atomic"
 
 	"cbd/modem/internal/source"
 )
@@ -40,6 +41,8 @@ type call struct {
 	done chan error
 	// stray is signalled for a result that a probe has ignored.
 	stray source.Wakeup
+	// content is the slotContent that a fetch has found.
+	content atomic.Uint32
 
 	echo  string // what the modem has yet to echo
 	lines []string
@@ -59,6 +62,17 @@ func newProbe(line string) *call {
 
 // fetches reports whether c reads a stored broadcast. It accepts nil.
 func (c *call) fetches() bool { return c != nil && c.fetch }
+
+// found records what a fetch has found. It accepts nil.
+func (c *call) found(content slotContent) {
+	if c.fetches() {
+		c.content.Store(uint32(content))
+	}
+}
+
+// takesBareLines reports whether a line with no name can be part of the reply. Commands
+// that read or write a setting repeat their name. It accepts nil.
+func (c *call) takesBareLines() bool { return c != nil && !strings.ContainsAny(c.line, "?=") }
 
 // echoes reports whether line is the next piece of the echo, which an
 // unsolicited line may have cut anywhere. It accepts nil.

@@ -28,6 +28,8 @@ type cellTracker struct {
 	unnamed atomic.Bool
 	// unregistered is set while the modem says that it is registered nowhere.
 	unregistered atomic.Bool
+	// narrowband is set while the serving cell is one of NB-IoT.
+	narrowband atomic.Bool
 }
 
 // forget makes the next report count as a return of registration.
@@ -44,6 +46,7 @@ func (t *cellTracker) report(d domain, r registration, asked bool) {
 	before, first, returning := t.reports[d], !t.heard[d], !t.registered()
 	t.reports[d], t.heard[d] = r, true
 	unregistered := !t.registered()
+	t.narrowband.Store(slices.ContainsFunc(t.reports[:], func(r registration) bool { return r.narrowband }))
 	if t.unregistered.Swap(unregistered) != unregistered || unregistered && !asked {
 		t.ask(taskCoverage)
 	}

@@ -72,7 +72,7 @@ type listResult struct {
 	wanted   pdu.Channels
 	filter   filter
 	blind    bool // reading back does not confirm the list
-	restored bool // the same selection had to be written again
+	restored bool // the list was not as it had been left
 }
 
 func (r *listResult) describe(status *source.Status) {
@@ -95,8 +95,9 @@ func (r *listResult) describe(status *source.Status) {
 // forget drops the known limits, which a card that was starting may have falsified.
 func (l *channelList) forget() { l.listLimits = listLimits{} }
 
-// apply brings the list in line with selection, and writes nothing if it is.
-func (l *channelList) apply(selection source.Selection, v vendor, set charset) (listResult, error) {
+// apply brings the list in line with selection, and writes nothing if it is. A list
+// that cannot be read is written again if the modem is doubted.
+func (l *channelList) apply(selection source.Selection, v vendor, set charset, doubted bool) (listResult, error) {
 	if set != l.set {
 		l.spelling = nil
 	}
@@ -104,10 +105,16 @@ func (l *channelList) apply(selection source.Selection, v vendor, set charset) (
 	l.singles = l.singles || v.singles
 	same := l.settled != nil && slices.EqualFunc(selection, l.settled.selection, slices.Equal)
 	readErr := l.read()
+	changed := l.settled != nil && readErr == nil && !l.have.equal(l.settled.filter)
 	switch {
 	case l.modem.endsAttempt(readErr):
 		return listResult{}, readErr
-	case same && (readErr != nil && l.settled.result.blind || readErr == nil && l.have.equal(l.settled.filter)):
+	case same && readErr != nil && l.settled.result.blind:
+		if l.fatal = nil; doubted && len(l.settled.result.wanted) > 0 {
+			l.write(modeAccept, l.settled.result.wanted)
+		}
+		return l.settled.result, nil
+	case same && readErr == nil && !changed:
 		return l.settled.result, nil
 	}
 
@@ -133,7 +140,7 @@ func (l *channelList) apply(selection source.Selection, v vendor, set charset) (
 		result.filter = filter{channels: result.wanted}
 	}
 	l.settled = &settlement{selection, l.have, result}
-	result.restored = same
+	result.restored = changed
 	return result, nil
 }
 

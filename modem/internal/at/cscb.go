@@ -36,7 +36,7 @@ func parseFilter(lines []string) (filter, error) {
 		if name != "+CSCB" {
 			continue
 		}
-		values := splitFields(rest)
+		values := splitFields(quoteBrackets(rest))
 		channels, channelsErr := parseList(values.at(1).text)
 		codings, codingsErr := parseList(values.at(2).text)
 		if err := errors.Join(channelsErr, codingsErr); err != nil || values.number(0) < 0 {
@@ -53,6 +53,29 @@ func parseFilter(lines []string) (filter, error) {
 		return filter{}, errors.New("AT+CSCB? got an empty reply")
 	}
 	return f, nil
+}
+
+// quoteBrackets turns lists in brackets, as a SIMCom A7670E prints them, into lists in
+// quotes: `0,(4370-4399),()` becomes `0,"4370-4399",""`.
+func quoteBrackets(values string) string {
+	depth, quoted := 0, false
+	return strings.Map(func(r rune) rune {
+		wasInside := depth > 0 || quoted
+		switch r {
+		case '(', '[', '{':
+			depth++
+		case ')', ']', '}':
+			depth = max(depth-1, 0)
+		case '"':
+			quoted = !quoted
+		default:
+			return r
+		}
+		if wasInside != (depth > 0 || quoted) {
+			return '"'
+		}
+		return -1
+	}, values)
 }
 
 func parseList(list string) (pdu.Channels, error) {

@@ -1,6 +1,9 @@
 package at
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // A lineKind is what a modem's line means, as far as its start tells.
 type lineKind uint8
@@ -12,17 +15,27 @@ const (
 	lineError
 	lineBoot   // the modem has restarted, or is about to
 	lineCard   // the card, or the modem's SMS part, has changed state
-	lineNotice // a bare unsolicited line of no interest
+	lineNotice // an unsolicited line that says nothing about the set-up
 )
 
+// banners are the lines by which modems are known to announce a restart. Any other
+// is noticed too, as an unknown line, but at a limited rate.
+var banners = [...]string{"RDY", "START", "^SYSSTART", "+SYSSTART", "POWERED DOWN", "NORMAL POWER DOWN", "^SHUTDOWN"}
+
+// endsInBanner reports whether line may be a banner with noise run into it.
+func endsInBanner(line string) bool {
+	return slices.ContainsFunc(banners[:], func(banner string) bool { return strings.HasSuffix(line, banner) })
+}
+
 func classifyLine(line string) lineKind {
+	if slices.Contains(banners[:], line) {
+		return lineBoot
+	}
 	switch line {
 	case "OK":
 		return lineOK
 	case "ERROR", "COMMAND NOT SUPPORT", "TOO MANY PARAMETERS":
 		return lineError
-	case "RDY", "START", "^SYSSTART", "+SYSSTART", "POWERED DOWN", "NORMAL POWER DOWN", "^SHUTDOWN":
-		return lineBoot
 	case "SMS DONE", "PB DONE", "SMS Ready", "Call Ready", "+PBREADY":
 		return lineCard
 	case "RING", "NO CARRIER", "BUSY", "NO ANSWER":
@@ -35,6 +48,8 @@ func classifyLine(line string) lineKind {
 		return lineError
 	case "+CPIN", "+QUSIM", "+QSIMSTAT", "+SIMCARD", "+CSMINS", "^SIMST", "^SCKS", "#QSS", "+XSIM", "+EUSIM", "+EIND", "+CUSATP":
 		return lineCard
+	case "+CMTI", "+CDSI", "+CRING", "+CLIP", "+CCWA", "+CUSD", "+CSQ", "+CTZV", "+CTZE":
+		return lineNotice
 	case "+QIND":
 		if strings.HasSuffix(rest, " DONE") {
 			return lineCard
@@ -53,6 +68,12 @@ func (r *refusal) Error() string { return r.command + " was answered with " + r.
 
 // Refused tells callers outside the package that the modem did answer.
 func (*refusal) Refused() bool { return true }
+
+// isBadIndex reports whether the modem says that a slot of its memory is empty.
+func (r *refusal) isBadIndex() bool {
+	_, cause := splitLine(r.line)
+	return cause == "321" || strings.EqualFold(cause, "invalid memory index")
+}
 
 // A cardState says why a card keeps a modem from working.
 type cardState uint8

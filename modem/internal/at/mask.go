@@ -13,7 +13,8 @@ func isPublic(name string) bool {
 	case "+CME ERROR", "+CMS ERROR", "+CMEE", "+CGMI", "+CGMM", "+CGMR", "+CMGF", "+CSCS", "+CSDH", "+CNMI", "+CSCB",
 		"+CREG", "+CGREG", "+CEREG", "+C5GREG", "+COPS", "+CSQ", "+CFUN", "+CPMS", "+CBMI", "+CMTI", "+CMGD",
 		"+QURCCFG", "+QINDCFG", "+QIND", "+QUSIM", "+QSIMSTAT", "+CATR", "+SIMCARD", "^SCFG", "^SIMST",
-		"+XCMAS", "+XETWCFG", "+XETWNTFYSTART", "+ECSCBSW", "+ETWS":
+		"+XCMAS", "+XETWCFG", "+XETWNTFYSTART", "+ECSCBSW", "+ETWS",
+		"+CPNER", "+CPSMS", "+CEDRXS", "+CEDRXRDP":
 		return true
 	}
 	return false

@@ -13,6 +13,8 @@ type Patience struct {
 	FirstRetry  time.Duration
 	LastRetry   time.Duration
 	Reopen      time.Duration // before opening a port that failed as soon as it was open
+	CheckGap    time.Duration // between two checks that unknown lines ask for
+	Recheck     time.Duration // between such checks, once their allowance is used up
 }
 
 func defaultPatience() Patience {
@@ -26,6 +28,8 @@ func defaultPatience() Patience {
 		FirstRetry:  500 * time.Millisecond,
 		LastRetry:   time.Minute,
 		Reopen:      time.Second,
+		CheckGap:    time.Second,
+		Recheck:     20 * time.Second,
 	}
 }
 

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"cbd/internal/plain"
 	"cbd/modem/internal/source"
 	"cbd/pdu"
@@ -25,17 +27,30 @@ type receiver struct {
 	pages  []pdu.Page
 	// stale says that the next result belongs to a probe that was given up.
 	stale bool
+	// echoOff says that the latest command to be answered was not echoed.
+	echoOff bool
+	// cardLine is the latest line about the card, and cardRepeats limits its repeats.
+	cardLine    string
+	cardRepeats *rate.Limiter
 
 	// These are shared with the session.
-	pending atomic.Pointer[call]
-	set     atomic.Pointer[charset]
-	silent  atomic.Bool // the session has stopped expecting answers
-	gsmOnly atomic.Bool
-	stored  storedQueue
+	pending  atomic.Pointer[call]
+	set      atomic.Pointer[charset]
+	silent   atomic.Bool // the session has stopped expecting answers
+	gsmOnly  atomic.Bool
+	textMode atomic.Bool // the modem was left in text mode
+	// echoReturned says that the echo has come back on, as it does with a restart.
+	echoReturned atomic.Bool
+	stored       storedQueue
+	doubts       *doubts
+	losses       lossRecord
 }
 
 func newReceiver(u *Unit) *receiver {
-	r := &receiver{unit: u}
+	const cardRepeats = 10
+	patience := &u.owner.Patience
+	r := &receiver{unit: u, doubts: newDoubts(patience), cardRepeats: rate.NewLimiter(rate.Every(3*patience.Recheck), cardRepeats)}
+	r.losses.changed = func() { u.tasks.add(taskStatus) }
 	r.framer.sink = r
 	r.cells = cellTracker{emit: u.emit, ask: u.tasks.add}
 	r.set.Store(new(charset))
@@ -77,9 +92,21 @@ func (r *receiver) textDeadline() time.Time {
 	return time.Now().Add(r.unit.owner.Patience.TextEnd)
 }
 
-func (r *receiver) waiting() *call    { return r.pending.Load() }
-func (r *receiver) charset() charset  { return *r.set.Load() }
-func (r *receiver) skip(reason error) { r.unit.skip(reason) }
+func (r *receiver) waiting() *call   { return r.pending.Load() }
+func (r *receiver) charset() charset { return *r.set.Load() }
+
+// skip counts input that could not be used. It may have hidden a banner.
+func (r *receiver) skip(reason error) {
+	r.unit.skip(reason)
+	r.doubt(signNoise)
+}
+
+// doubt has the whole set-up checked, as soon as the rate of such checks allows.
+func (r *receiver) doubt(s sign) {
+	if r.doubts.note(s, r.waiting() != nil) {
+		r.unit.tasks.wake.Signal()
+	}
+}
 
 func (r *receiver) octets(h frameHeader, octets []byte) {
 	if r.unit.trace.on() {
@@ -111,13 +138,17 @@ func (r *receiver) rebuilt(name string, page pdu.Page, err error) {
 
 func (r *receiver) deliver(name string, page *pdu.Page) {
 	if name == "+CMGR" {
-		r.stored.fetched.Add(1)
+		r.waiting().found(slotBroadcast)
 	}
+	r.losses.note(intact)
 	r.unit.count.pages.Add(1)
 	r.unit.owner.outbox.Emit(source.Event{Kind: source.PageHeard, Modem: r.unit.name, Page: *page})
 }
 
 func (r *receiver) shortMessage(name string) {
+	if name == "+CMGR" {
+		r.waiting().found(slotSMS)
+	}
 	r.unit.trace.remark("short message by " + name[1:] + ", not shown")
 }
 
@@ -131,6 +162,10 @@ func (r *receiver) modemLine(line string) {
 	if c.echoes(line) {
 		r.unit.trace.echo(c, line)
 		c.echo = c.echo[len(line):]
+		if r.echoOff {
+			r.echoOff = false
+			r.echoReturned.Store(true)
+		}
 		return
 	}
 	kind := classifyLine(line)
@@ -143,21 +178,44 @@ func (r *receiver) modemLine(line string) {
 	case name == markerName && (c == nil || c.name != markerName):
 		r.stale = true
 	case kind == lineCard && (name == "" || !c.owns(name)):
-		r.unit.tasks.add(taskCard)
-		r.unit.emit(source.Event{Kind: source.CardChanged})
+		r.cardChanged(line)
 	case name != "":
-		r.namedLine(c, name, rest)
+		known := r.namedLine(c, name, rest)
 		if c.owns(name) {
 			c.add(line)
+		} else if !known && kind != lineNotice {
+			r.doubt(signOf(line))
 		}
-	case printable(line) != line:
-		r.skip(errNoise)
-	case kind == lineUnknown && c != nil && !strings.HasPrefix(line, "AT"):
-		c.add(line)
+	case kind == lineUnknown:
+		r.bareLine(c, line)
 	}
 }
 
-func (r *receiver) namedLine(c *call, name, rest string) {
+// bareLine takes an unknown line with no name: a reply, a banner, a stray echo or noise.
+func (r *receiver) bareLine(c *call, line string) {
+	if printable(line) != line {
+		r.unit.skip(errNoise)
+	} else if c != nil && !strings.HasPrefix(line, "AT") && nameLength(line) == 0 {
+		if c.add(line); c.takesBareLines() {
+			return
+		}
+	}
+	r.doubt(signOf(line))
+}
+
+// cardChanged has the modem set up again at once, unless it keeps saying the same.
+func (r *receiver) cardChanged(line string) {
+	if line == r.cardLine && !r.cardRepeats.Allow() {
+		r.doubt(signOf(line))
+		return
+	}
+	r.cardLine = line
+	r.unit.tasks.add(taskCard)
+	r.unit.emit(source.Event{Kind: source.CardChanged})
+}
+
+// namedLine acts on a line about the network or a stored broadcast, and reports whether it was one.
+func (r *receiver) namedLine(c *call, name, rest string) bool {
 	asked := c != nil && c.name == name
 	if d, ok := domainNamed(name); ok {
 		if report, ok := parseRegistration(d, splitFields(rest)); ok {
@@ -166,7 +224,7 @@ func (r *receiver) namedLine(c *call, name, rest string) {
 			}
 			r.cells.report(d, report, asked)
 		}
-		return
+		return true
 	}
 	switch {
 	case name == "+COPS" && asked:
@@ -176,10 +234,13 @@ func (r *receiver) namedLine(c *call, name, rest string) {
 	case name == "+CBMI":
 		if err := r.stored.add(splitFields(rest)); err != nil {
 			r.skip(err)
-			return
+			r.stored.sweep.Store(true)
 		}
 		r.unit.tasks.add(taskStored)
+	default:
+		return false
 	}
+	return true
 }
 
 func (r *receiver) finish(c *call, line string, kind lineKind) {
@@ -189,11 +250,14 @@ func (r *receiver) finish(c *call, line string, kind lineKind) {
 	case c == nil:
 		if r.silent.Swap(false) {
 			r.unit.tasks.add(taskRetry) // it has come round
+		} else {
+			r.doubt(signOf(line)) // another program may have sent a command
 		}
 	case stale && len(c.lines) == 0:
 	case c.probe && findFields(c.lines, markerName) == nil:
 		c.stray.Signal()
 	case r.pending.CompareAndSwap(c, nil):
+		r.echoOff = c.echo == c.line
 		c.done <- c.result(line, kind)
 	}
 }
@@ -202,7 +266,7 @@ func (r *receiver) rebooted(c *call) {
 	r.unit.count.reboots.Add(1)
 	r.cells.forget()
 	r.set.Store(new(charset))
-	r.stale = false
+	r.stale, r.echoOff = false, false
 	r.unit.tasks.add(taskBoot)
 	if c != nil && r.pending.CompareAndSwap(c, nil) {
 		c.done <- errRebooted

@@ -32,9 +32,13 @@ func domainNamed(name string) (domain, bool) {
 
 // A registration is what one domain reports. Its cell has no network.
 type registration struct {
-	roaming source.Roaming
-	cell    pdu.Cell
+	roaming    source.Roaming
+	cell       pdu.Cell
+	narrowband bool
 }
+
+// accessNarrowband is the AcT value of NB-IoT (TS 27.007 7.3).
+const accessNarrowband = 9
 
 // parseRegistration reads "[n,]stat[,area[,rac],cell[,AcT]]" (TS 27.007 7.2,
 // 10.1.20, 10.1.22, 10.1.47). Even unsolicited lines may carry n.
@@ -59,6 +63,7 @@ func parseRegistration(d domain, values fields) (registration, bool) {
 		idAt++ // a routing area code has been put in
 	}
 	r.cell.Technology = technologyOfAccess(values.number(idAt + 1))
+	r.narrowband = values.number(idAt+1) == accessNarrowband
 	if r.cell.Technology == "" {
 		r.cell.Technology = [...]pdu.Technology{domainEPS: pdu.LTE, domain5GS: pdu.NR}[d]
 	}
@@ -98,7 +103,7 @@ func technologyOfAccess(access int) pdu.Technology {
 		return pdu.GSM
 	case 2, 4, 5, 6:
 		return pdu.UMTS
-	case 7, 9, 10, 13: // with dual connectivity the serving cell is LTE's
+	case 7, accessNarrowband, 10, 13: // with dual connectivity the serving cell is LTE's
 		return pdu.LTE
 	case 11, 12:
 		return pdu.NR

@@ -87,7 +87,7 @@ func TestOneCellFromSeveralDomains(t *testing.T) {
 		var got []string
 		for len(outbox.Events()) > 0 {
 			event := <-outbox.Events()
-			got = append(got, describeRegistration(registration{event.Roaming, event.Cell}))
+			got = append(got, describeRegistration(registration{roaming: event.Roaming, cell: event.Cell}))
 		}
 		if !slices.Equal(got, step[1:]) {
 			t.Fatalf("%s: got %q, want %q", step[0], got, step[1:])
@@ -101,6 +101,12 @@ func TestFilterReplies(t *testing.T) {
 		`+CSCB: 0,"00350030",""`:             "50",
 		`+CSCB: 0,"0050"`:                    "50",
 		`+CSCB: 1,"0-0,0-0,0-0,00000","0"`:   "",
+		`+CSCB: 0,(4370-4399),()`:            "4370-4399",
+		`+CSCB: 0, (50,4370), (0-255)`:       "50,4370",
+		`+CSCB: 0,("50","4370-4371"),""`:     "50,4370-4371",
+		`+CSCB: 0,((1-2),(5)),[]`:            "1-2,5",
+		`+CSCB: 0,"(50,52)",""`:              "50,52",
+		`+CSCB: 1,(),()`:                     "",
 		`+CSCB: 0`:                           "",
 		`+CSCB: 0,"0-65535","0-15,72,0-255"`: "0-65535",
 	} {

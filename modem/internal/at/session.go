@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"cbd/internal/health"
@@ -36,10 +37,13 @@ type session struct {
 	due          []savedChange
 	list         channelList
 	listed       *listResult // nil until a selection has been written
-	unreadStored bool
 	reports      [domainCount]cellReports
-	radioOff     bool
-	storage      string // the SMS read storage, while it needs putting back
+	radio        radio
+	storage      storage
+	// switches are the commands that the modem has taken and that cannot be read back.
+	switches []string
+	// cardNumber is the latest reply that gave the card's number.
+	cardNumber string
 }
 
 type request struct {
@@ -95,29 +99,38 @@ func (s *session) serve() error {
 	interval := s.unit.owner.config.CheckInterval
 	check := time.NewTimer(interval)
 	defer check.Stop()
-	var retry <-chan time.Time
+	var retry, reread <-chan time.Time
 	for todo := taskRetry; ; {
-		if todo |= s.unit.tasks.take(); todo != 0 {
+		todo |= s.unit.tasks.take()
+		doubted, due := s.nextDoubt()
+		if due {
+			todo |= taskCheck
+		}
+		if todo != 0 {
 			s.work(todo)
 			if errors.Is(s.broken, errPortClosed) || s.silences >= silentRounds+s.turn {
 				return s.broken
 			}
 			s.unit.publish(s.status())
 			if todo.has(taskCheck) {
-				s.unit.emit(source.Event{Kind: source.Checked})
+				s.reportCheck(due)
 				check.Reset(interval)
 			}
-			retry = s.nextRetry(todo, retry)
+			retry, reread = s.nextRetry(todo, retry), s.nextReread(reread)
+			todo = 0
+			continue
 		}
-		todo = 0
 		select {
 		case <-s.closed:
 			return errPortClosed
 		case <-s.unit.tasks.wake:
+		case <-doubted:
 		case <-check.C:
 			todo = taskCheck
 		case <-retry:
 			todo, retry = taskRetry, nil
+		case <-reread:
+			todo, reread = taskStored, nil
 		case r := <-s.requests:
 			lines, err := r.run()
 			r.reply <- reply{lines, err}
@@ -128,6 +141,44 @@ func (s *session) serve() error {
 			}
 		}
 	}
+}
+
+// nextDoubt reports whether a sign of change has made a check due, or else when it will.
+// Sleep stops the wait: a reply could wake the device, and waking has it checked anyway.
+func (s *session) nextDoubt() (later <-chan time.Time, due bool) {
+	doubts, now := s.receiver.doubts, time.Now()
+	if s.receiver.echoReturned.Load() && s.ready {
+		doubts.note(signEcho, false)
+	}
+	switch wait, wanted := doubts.wait(now); {
+	case wanted && wait == 0:
+		doubts.spend(now)
+		return nil, true
+	case wanted && !s.unit.owner.asleep.Load():
+		return time.After(wait), false
+	}
+	return nil, false
+}
+
+// reportCheck says that a check has run, which has the card read again. After a check
+// that nobody asked for, that is left until the device has woken.
+func (s *session) reportCheck(unasked bool) {
+	if !unasked || !s.unit.owner.asleep.Load() {
+		s.unit.emit(source.Event{Kind: source.Checked})
+	}
+}
+
+// nextReread returns when to try again for the broadcasts that are still in the modem.
+func (s *session) nextReread(current <-chan time.Time) <-chan time.Time {
+	switch {
+	case !s.ready || !s.storage.unfinished():
+		s.storage.rounds = 0
+		return nil
+	case current != nil && s.storage.rounds > 0:
+		return current
+	}
+	s.storage.rounds++
+	return time.After(s.unit.owner.Patience.backOff(s.storage.rounds - 1))
 }
 
 // nextRetry returns when to try again what the round has left undone.
@@ -156,7 +207,8 @@ func (s *session) work(todo task) {
 	s.receiver.silent.Store(false)
 	if todo.has(taskBoot) {
 		s.inStep, s.greeted, s.failure, s.listed = false, false, nil, nil
-		s.routing = routing{}
+		s.routing, s.storage = routing{}, storage{}
+		s.receiver.stored.clear()
 	}
 	if todo.has(taskBoot | taskCard) {
 		s.ready = false
@@ -169,12 +221,12 @@ func (s *session) work(todo task) {
 	}
 
 	var err error
-	switch {
-	case !s.ready || todo.has(taskCheck):
+	radioBefore := s.radio
+	// A new selection has it all checked: a list is of no use to a modem that has lost the rest.
+	whole := !s.ready || todo.has(taskCheck|taskChannels)
+	if whole {
 		err = s.setUp()
 		todo |= taskCell | taskStored
-	case todo.has(taskChannels):
-		err = s.selectChannels()
 	}
 	if todo.has(taskCell) {
 		s.askCell()
@@ -182,11 +234,17 @@ func (s *session) work(todo task) {
 	if todo.has(taskCell | taskNetwork | taskRetry) {
 		s.askNetwork()
 	}
-	if todo.has(taskCell | taskCoverage) {
+	if todo.has(taskCell|taskCoverage) || s.radio.off {
 		s.askRadio()
 	}
 	if todo.has(taskStored) {
 		s.fetchStored()
+	}
+	if whole {
+		s.askPowerSaving()
+	}
+	if s.radio != radioBefore {
+		s.receiver.doubts.confirm(time.Now())
 	}
 	s.recordOutcome(err)
 }
@@ -229,13 +287,10 @@ func (s *session) status() source.Status {
 		if !s.showsRouting && !s.listed.blind { // which has said so already
 			status.Problems = append(status.Problems, health.New(health.ChannelsUnverified))
 		}
-		if s.radioOff {
-			status.State, status.Problems = source.Failed, append(status.Problems, health.New(health.RadioOff))
-		} else if s.receiver.cells.unregistered.Load() {
-			status.Problems = append(status.Problems, health.New(health.NoNetwork))
-		}
+		s.radio.describe(&status, &s.receiver.cells)
+		s.receiver.losses.describe(&status)
 	}
-	if s.unreadStored && s.failure == nil {
+	if s.storage.failing() && s.failure == nil {
 		status.Problems = append(status.Problems, health.New(health.StoredUnread))
 	}
 	for _, change := range s.due {
@@ -245,6 +300,18 @@ func (s *session) status() source.Status {
 		}
 	}
 	return status
+}
+
+// relay sends another package's command. If the reply shows another card than before,
+// then the line that had the card read again was no false alarm.
+func (s *session) relay(line string) ([]string, error) {
+	const readCardNumber = "AT+CRSM=176,12258,"
+	lines, err := s.ask(line)
+	if number := strings.Join(lines, ""); strings.HasPrefix(line, readCardNumber) && number != s.cardNumber {
+		s.cardNumber = number
+		s.receiver.doubts.confirm(time.Now())
+	}
+	return lines, err
 }
 
 // submit has the session's goroutine call run between its own commands.

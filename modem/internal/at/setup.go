@@ -7,11 +7,18 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"cbd/internal/vendorlines"
 )
 
 // setUp reads each setting that reception needs and writes those that are wrong,
 // so it serves for the first set-up and for every check.
 func (s *session) setUp() error {
+	doubted, freshDoubt := s.receiver.doubts.take()
+	if doubted {
+		s.inStep = false // a modem that is still starting ignores commands, and a probe waits least
+	}
 	if err := s.getInStep(); err != nil {
 		return err
 	}
@@ -20,27 +27,43 @@ func (s *session) setUp() error {
 		s.greet()
 	}
 	textMode := s.choosePDUMode()
+	s.receiver.textMode.Store(textMode)
 	s.noteCharset(textMode)
 	rewritten, err := s.routeBroadcasts()
 	if err != nil {
 		return err
 	}
-	if rewritten && !fresh {
-		s.lost("routing")
+	switch echoes := s.receiver.echoReturned.Swap(false); {
+	case fresh:
+	case rewritten || echoes:
+		s.lost("routing or echo")
 		s.greet()
 		s.list.forget()
+		fresh = true
+	case doubted:
+		for _, command := range s.switches {
+			s.tell(command)
+		}
 	}
 	s.receiver.stored.sweep.Store(s.routing.stores())
-	if textMode && s.routing.deliversSMS() {
+	if textMode {
 		s.tell("AT+CSDH=1") // the length tells an SMS from what follows it
 	}
 	s.reviewSavedChanges()
-	return s.selectChannels()
+	if err := s.selectChannels(freshDoubt); err != nil {
+		return err
+	}
+	if s.listed != nil && s.listed.restored && !fresh {
+		s.lost("channels")
+		s.greet()
+	}
+	return nil
 }
 
 // lost accounts for a setting that went without the modem saying so.
 func (s *session) lost(setting string) {
 	if s.ready {
+		s.receiver.doubts.confirm(time.Now())
 		s.unit.count.repairs.Add(1)
 		s.unit.log.Warn("the modem had lost its settings", "setting", setting)
 	}
@@ -58,9 +81,11 @@ func (s *session) greet() {
 	s.unit.trace.identified(s.model, s.askWords("AT+CGMR"))
 	s.vendor = vendorOf(s.model)
 	s.receiver.gsmOnly.Store(s.vendor.gsmOnly)
-	for _, commands := range s.vendor.enable {
+	s.switches = nil
+	for _, commands := range append(s.vendor.enable, []string{vendorlines.EnablePrimary}) {
 		// The first command of each series tells whether the modem knows the rest.
 		if s.tell(commands[0]) {
+			s.switches = append(s.switches, commands...)
 			for _, command := range commands[1:] {
 				s.tell(command)
 			}
@@ -122,8 +147,7 @@ func (r routing) command() string {
 	return fmt.Sprintf("AT+CNMI=%d,%d,%d%s", r.mode, r.sms, r.broadcasts, r.rest)
 }
 
-func (r routing) deliversSMS() bool { return r.sms >= 2 }
-func (r routing) stores() bool      { return r.broadcasts == routeStored || r.broadcasts == routeMixed }
+func (r routing) stores() bool { return r.broadcasts == routeStored || r.broadcasts == routeMixed }
 
 func parseRouting(values fields) (routing, bool) {
 	r := routing{mode: values.number(0), sms: values.number(1), broadcasts: values.number(2)}
@@ -244,17 +268,14 @@ func (s *session) reviewSavedChanges() {
 	}
 }
 
-func (s *session) selectChannels() error {
+func (s *session) selectChannels(doubted bool) error {
 	selection := s.unit.selection.Load()
 	if selection == nil {
 		return nil
 	}
-	result, err := s.list.apply(*selection, s.vendor, s.receiver.charset())
+	result, err := s.list.apply(*selection, s.vendor, s.receiver.charset(), doubted)
 	if err != nil {
 		return err
-	}
-	if result.restored {
-		s.lost("channels")
 	}
 	s.listed = &result
 	return nil
@@ -290,20 +311,12 @@ func (s *session) askDomain(d domain) {
 	}
 }
 
-// askRadio tells flight mode from a lack of coverage (TS 27.007 8.2).
-func (s *session) askRadio() {
-	s.radioOff = false
-	if s.receiver.cells.unregistered.Load() {
-		level, _ := s.query("AT+CFUN?")
-		s.radioOff = level.number(0) == 0 || level.number(0) == 4
-	}
-}
-
 // askNetwork has the serving network named.
 func (s *session) askNetwork() {
 	s.unit.tasks.drop(taskNetwork) // this covers every move so far
-	// ModemManager switches the format back and forth, so it is checked each time.
 	values, err := s.query("AT+COPS?")
+	s.radio.narrowband = values.number(3) == accessNarrowband
+	// ModemManager switches the format back and forth, so it is checked each time.
 	if _, numeric := parseOperator(values); err == nil && len(values) > 2 && !numeric && s.tell("AT+COPS=3,2") {
 		s.tell("AT+COPS?")
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 )
 
 // PrepareSleep returns once the cell reports of every open port are off.
@@ -33,11 +34,27 @@ func (u *Unit) prepareSleep(ctx context.Context) error {
 	if s == nil {
 		return nil
 	}
-	_, err := s.submit(ctx, func() ([]string, error) { return nil, s.pauseCellReports() })
+	_, err := s.submit(ctx, func() ([]string, error) {
+		err := s.pauseCellReports()
+		s.settleDoubts()
+		return nil, err
+	})
 	if err != nil && !errors.Is(err, errPortClosed) { // a closed port wakes nothing
 		return fmt.Errorf("switching off the cell reports of %s: %w", u.name, err)
 	}
 	return nil
+}
+
+// settleDoubts runs a check that is waiting for its turn. Put off, it might leave a
+// modem that has restarted deaf for as long as the device sleeps.
+func (s *session) settleDoubts() {
+	if _, wanted := s.receiver.doubts.wait(time.Now()); wanted && s.ready {
+		s.work(taskCheck)
+		s.unit.publish(s.status())
+		if !s.ready {
+			s.unit.tasks.add(taskRetry)
+		}
+	}
 }
 
 // cellReports is the state of one domain's unsolicited registration lines.

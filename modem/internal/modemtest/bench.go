@@ -187,6 +187,15 @@ func (b *Bench) AwaitCell(want pdu.Cell) {
 	})
 }
 
+// Do runs commands of the simulator.
+func (b *Bench) Do(commands ...string) {
+	b.T.Helper()
+	for _, command := range commands {
+		_, err := b.Sim.Do(command)
+		Must(b.T, err)
+	}
+}
+
 // Sent counts the commands so far that start with prefix.
 func (b *Bench) Sent(prefix string) int {
 	return len(slices.DeleteFunc(b.Sim.Commands(), func(c string) bool { return !strings.HasPrefix(c, prefix) }))

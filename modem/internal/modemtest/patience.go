@@ -13,5 +13,8 @@ func Hurry(p *at.Patience) {
 	p.FirstRetry, p.LastRetry = 20*time.Millisecond, 200*time.Millisecond
 }
 
+// NeverRecheck gives back nothing of the allowance for checks, and has it spent at once.
+func NeverRecheck(p *at.Patience) { p.CheckGap, p.Recheck = time.Millisecond, 24*time.Hour }
+
 // NeverRetry leaves only events to end a failure, so a test can prove that they do.
 func NeverRetry(p *at.Patience) { p.FirstRetry, p.LastRetry = time.Hour, time.Hour }
