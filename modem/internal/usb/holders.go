@@ -64,8 +64,12 @@ func uses(process, node string) (open bool) {
 	number, isPty := strings.CutPrefix(node, "/dev/pts/")
 	descriptors, _ := os.ReadDir(filepath.Join(process, "fd"))
 	for _, fd := range descriptors {
-		target, _ := os.Readlink(filepath.Join(process, "fd", fd.Name()))
-		open = open || target == node
+		link := filepath.Join(process, "fd", fd.Name())
+		target, _ := os.Readlink(link)
+		// Nothing else is looked at, since a file on a network could keep us waiting.
+		if target == node || strings.HasPrefix(target, "/dev/") {
+			open = open || isSamePort(link, node, isPty)
+		}
 		if isPty && filepath.Base(target) == "ptmx" {
 			info, _ := os.ReadFile(filepath.Join(process, "fdinfo", fd.Name()))
 			if strings.Contains(string(info), "tty-index:\t"+number+"\n") {
@@ -74,6 +78,19 @@ func uses(process, node string) (open bool) {
 		}
 	}
 	return open
+}
+
+// isSamePort goes by the files and not by their names, which differ between containers.
+// Each container numbers its own ptys, but a real port has one number everywhere.
+func isSamePort(path, node string, isPty bool) bool {
+	var a, b unix.Stat_t
+	if unix.Stat(path, &a) != nil || unix.Stat(node, &b) != nil {
+		return false
+	}
+	if isPty || a.Mode&unix.S_IFMT != unix.S_IFCHR {
+		return a.Dev == b.Dev && a.Ino == b.Ino
+	}
+	return b.Mode&unix.S_IFMT == unix.S_IFCHR && a.Rdev == b.Rdev
 }
 
 // lockers reads UUCP lock files (FHS 5.9), as pppd and minicom leave them.
