@@ -13,6 +13,7 @@ import (
 	"cbd/dbusapi"
 	"cbd/internal/client/cli"
 	"cbd/internal/health"
+	"cbd/modem"
 )
 
 // answerTime is how long the daemon gets to answer.
@@ -59,6 +60,8 @@ type Report struct {
 	Findings []Finding
 	// Reception is the daemon's verdict, or worse if doctor sees what the daemon cannot.
 	Reception dbusapi.Reception
+
+	status dbusapi.Status // empty unless the daemon gave it
 }
 
 // Setup is what the daemon would be started with. It serves where none is running.
@@ -68,6 +71,8 @@ type Setup struct {
 	// ConfigError is why the configuration cannot be read, if it cannot.
 	ConfigError error
 	StateDir    string
+	// System says where /sys, /dev and /proc are, if not in their usual places.
+	System modem.Config
 }
 
 // Examine asks the daemon, and looks at the ports. It sends nothing to a modem.
@@ -83,6 +88,9 @@ func Examine(ctx context.Context, s Setup) Report {
 		r = examineProperties(properties)
 	default:
 		r.Findings = slices.Concat([]Finding{absentDaemon(s.Bus, err)}, examineWithoutDaemon(s))
+	}
+	if r.Reception != dbusapi.ReceptionOK {
+		r.Findings = append(r.Findings, untriedModems(s, status)...)
 	}
 	if s.ConfigError != nil {
 		r.Findings = slices.Insert(r.Findings, 1, Finding{
@@ -112,7 +120,7 @@ func absentDaemon(bus dbusapi.Bus, err error) Finding {
 }
 
 func examineDaemon(p dbusapi.Properties, s dbusapi.Status) Report {
-	r := Report{Findings: []Finding{{
+	r := Report{status: s, Findings: []Finding{{
 		Check: checkDaemon, Result: OK,
 		Text: fmt.Sprintf("version %s is running; country: %s", s.Version, cmp.Or(string(p.Country), "unknown")),
 	}}}
@@ -156,7 +164,7 @@ func examineProperties(p dbusapi.Properties) Report {
 	for _, problem := range p.Problems {
 		findings = append(findings, faultFinding(dbusapi.Fault{Code: problem.Code, Text: problem.Text}))
 	}
-	return Report{findings, p.Reception}
+	return Report{Findings: findings, Reception: p.Reception}
 }
 
 func failed(f Finding) bool { return f.Result == Fail }

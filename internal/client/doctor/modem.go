@@ -47,6 +47,10 @@ func examineModem(m dbusapi.ModemStatus, daemon int) (findings []Finding) {
 }
 
 func examineDevice(m dbusapi.ModemStatus, daemon int) (port, rivals Finding) {
+	if isOnQRTR(m) {
+		return Finding{Check: checkPort, Result: OK, Text: "it is reached over QRTR"},
+			Finding{Check: checkRivals, Result: OK, Text: "QRTR serves several programs at once"}
+	}
 	if m.Device == "" || strings.HasPrefix(m.Device, "/org/freedesktop/") {
 		return Finding{Check: checkPort, Result: OK, Text: "ModemManager has it"},
 			Finding{Check: checkRivals, Result: OK, Text: "ModemManager shares it"}

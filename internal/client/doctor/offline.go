@@ -28,6 +28,8 @@ func examineWithoutDaemon(s Setup) (findings []Finding) {
 	case len(ports) > 0:
 	case slices.Contains(s.Sources, "modemmanager"):
 		findings = unknown("ModemManager has it", checkPort)
+	case slices.Contains(s.Sources, sourceQRTR):
+		findings = unknown("only the daemon looks for a modem on QRTR", checkPort)
 	default:
 		findings = []Finding{noPort()}
 	}

@@ -3,6 +3,7 @@ package doctor
 import (
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"cbd/dbusapi"
@@ -12,14 +13,21 @@ import (
 
 // Print writes the report, and returns an error unless a warning would get through.
 func (r Report) Print(out cli.Output) error {
-	modem := ""
+	if !out.JSON {
+		printFindings(out, r.Findings)
+		return r.printVerdict(out)
+	}
 	for _, f := range r.Findings {
-		if out.JSON {
-			if err := cli.PrintJSON(out, f); err != nil {
-				return err
-			}
-			continue
+		if err := cli.PrintJSON(out, f); err != nil {
+			return err
 		}
+	}
+	return r.printVerdict(out)
+}
+
+func printFindings(out io.Writer, findings []Finding) {
+	modem := ""
+	for _, f := range findings {
 		if f.Modem != modem {
 			fmt.Fprintln(out, strings.TrimSuffix("\n"+plain.Line(f.Modem), "\n"))
 			modem = f.Modem
@@ -30,23 +38,26 @@ func (r Report) Print(out cli.Output) error {
 		}
 		fmt.Fprintln(out, plain.Line(line))
 	}
-	return r.printVerdict(out)
 }
 
 func (r Report) printVerdict(out cli.Output) error {
-	var verdict string
-	switch r.Reception {
-	case dbusapi.ReceptionOK:
-		verdict = "A warning would get through."
-	case dbusapi.ReceptionImpaired:
-		verdict = "Reception is impaired: some warnings may be lost or late."
-	case "":
-		return errors.New("the daemon is older than this program and gives no verdict; restart it")
-	default:
-		return errors.New("a warning would NOT get through")
-	}
-	if !out.JSON {
+	verdict, err := r.verdict()
+	if err == nil && !out.JSON {
 		fmt.Fprintln(out, "\n"+verdict)
 	}
-	return nil
+	return err
+}
+
+// verdict returns an error unless a warning would get through.
+func (r Report) verdict() (string, error) {
+	switch r.Reception {
+	case dbusapi.ReceptionOK:
+		return "A warning would get through.", nil
+	case dbusapi.ReceptionImpaired:
+		return "Reception is impaired: some warnings may be lost or late.", nil
+	case "":
+		return "", errors.New("the daemon is older than this program and gives no verdict; restart it")
+	default:
+		return "", errors.New("a warning would NOT get through")
+	}
 }

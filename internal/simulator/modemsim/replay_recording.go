@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -60,10 +61,32 @@ func ReadRecording(report io.Reader) (*Recording, error) {
 		exchanges = exchanges[:last]
 	}
 	r := &Recording{answers: map[string][]exchange{}}
-	for _, e := range exchanges {
+	for _, e := range withoutStoredBroadcasts(exchanges) {
 		r.answers[e.command] = append(r.answers[e.command], e)
 	}
 	return r, nil
+}
+
+// withoutStoredBroadcasts leaves stored broadcasts to the simulator, since a report does
+// not hold their pages. Only a modem that announced some and gave up none is replayed.
+func withoutStoredBroadcasts(exchanges []exchange) []exchange {
+	isNotice := func(line string) bool { return strings.HasPrefix(line, "+CBMI:") }
+	announced, read := false, false
+	for _, e := range exchanges {
+		announced = announced || slices.ContainsFunc(slices.Concat(e.lines, e.after), isNotice)
+		read = read || strings.HasPrefix(e.command, "AT+CMGR") && e.result == "OK"
+	}
+	if announced && !read {
+		return exchanges
+	}
+	var kept []exchange
+	for _, e := range exchanges {
+		e.lines, e.after = slices.DeleteFunc(e.lines, isNotice), slices.DeleteFunc(e.after, isNotice)
+		if name, _, _ := strings.Cut(e.command, "="); name != "AT+CMGR" && name != "AT+CMGD" && name != "AT+CPMS" {
+			kept = append(kept, e)
+		}
+	}
+	return kept
 }
 
 // splitDialogueLine reads a line such as "12.345 > AT+CNMI?".
