@@ -12,8 +12,12 @@ import (
 	"cbd/engine"
 )
 
-// hardwareClocks matches the file in which each of the kernel's clocks shows its time.
-const hardwareClocks = "/sys/class/rtc/rtc*/since_epoch"
+const (
+	// hardwareClocks matches the file in which each of the kernel's clocks shows its time.
+	hardwareClocks = "/sys/class/rtc/rtc*/since_epoch"
+	// timesyncdFlag exists once systemd-timesyncd has set the clock in this boot.
+	timesyncdFlag = "/run/systemd/timesync/synchronized"
+)
 
 // judgeClock tells the engine how far to believe the wall clock across a reboot (W4).
 // Call it at the start, and again from time to time, since the network's time comes late.
@@ -22,9 +26,14 @@ func (d *daemon) judgeClock() {
 }
 
 // isSynchronised reports whether a time service has told the kernel that its clock is right.
+// The sandbox for QRTR forbids asking the kernel.
 func isSynchronised() bool {
 	state, err := unix.Adjtimex(&unix.Timex{})
-	return err == nil && state != unix.TIME_ERROR
+	if err != nil {
+		_, err = os.Stat(timesyncdFlag)
+		return err == nil
+	}
+	return state != unix.TIME_ERROR
 }
 
 // clockSource says what keeps the wall clock. A hardware clock counts only if it agrees,
