@@ -76,6 +76,9 @@ func (m *Modem) WriteRaw(output []byte) {
 
 // receive hands the line for h to emit, or says why the client does not get it.
 func (m *Modem) receive(h heard, emit func(line string)) error {
+	if m.opts.Divert != nil {
+		return m.opts.Divert(h.octets, h.page)
+	}
 	m.mu.Lock()
 	p := m.port
 	line, err := m.admit(h)

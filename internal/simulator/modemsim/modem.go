@@ -55,6 +55,10 @@ type Options struct {
 	Once bool
 	// Replay, unless nil, has the modem answer as a recorded one did.
 	Replay *Recording
+
+	// Divert, unless nil, gets each transmission in place of the AT port, with its first
+	// page. It serves a simulator of another protocol, and says why its client got nothing.
+	Divert func(octets []byte, page pdu.Page) error
 }
 
 // A Modem is a simulated modem. Its methods are safe for concurrent use.

@@ -119,7 +119,10 @@ type Script struct {
 
 // Run does the commands of s until they end, one fails or one is "quit", for which
 // it returns ErrQuit.
-func (m *Modem) Run(s Script) error {
+func (m *Modem) Run(s Script) error { return s.Run(m.Do) }
+
+// Run is like Modem.Run, with another simulator's Do.
+func (s Script) Run(do func(line string) (string, error)) error {
 	lines := bufio.NewScanner(s.Input)
 	lines.Buffer(nil, scriptLineLimit)
 	for number := 1; ; number++ {
@@ -129,7 +132,7 @@ func (m *Modem) Run(s Script) error {
 		if !lines.Scan() {
 			return s.readError(number, lines.Err())
 		}
-		said, err := m.Do(strings.TrimPrefix(lines.Text(), "\ufeff"))
+		said, err := do(strings.TrimPrefix(lines.Text(), "\ufeff"))
 		switch {
 		case errors.Is(err, ErrQuit):
 			return ErrQuit

@@ -172,13 +172,13 @@ func (l *channelList) fit(selection source.Selection, wanted pdu.Channels) {
 func (l *channelList) fitRanges(wanted pdu.Channels) bool {
 	n := min(len(wanted), cmp.Or(l.room, len(wanted)))
 	// A superset that is already there saves going through the failures again.
-	if have := len(l.have.channels); have > 1 && have < n && l.isRight(widen(wanted, have)) {
-		if l.write(modeAccept, wanted); l.read() != nil || l.isRight(wanted) || l.isRight(widen(wanted, have)) {
+	if have := len(l.have.channels); have > 1 && have < n && l.isRight(source.Widen(wanted, have)) {
+		if l.write(modeAccept, wanted); l.read() != nil || l.isRight(wanted) || l.isRight(source.Widen(wanted, have)) {
 			return true
 		}
 	}
 	for ; n > 0 && l.fatal == nil; n = fewer(n) {
-		if l.store(widen(wanted, n)) {
+		if l.store(source.Widen(wanted, n)) {
 			if n < len(wanted) {
 				l.room = n
 			}

@@ -1,7 +1,6 @@
 package at
 
 import (
-	"cmp"
 	"slices"
 
 	"cbd/modem/internal/source"
@@ -24,16 +23,6 @@ func firstChannels(s source.Selection, n int) []pdu.Channel {
 		seen = seen.Union(group)
 	}
 	return ranked
-}
-
-// widen returns the smallest superset of channels that has at most n ranges.
-func widen(channels pdu.Channels, n int) pdu.Channels {
-	if len(channels) <= n {
-		return channels
-	}
-	gaps := pdu.Channels{{First: channels[0].First, Last: channels[len(channels)-1].Last}}.Without(channels)
-	slices.SortStableFunc(gaps, func(a, b pdu.Range) int { return cmp.Compare(a.Last-a.First, b.Last-b.First) })
-	return pdu.NewChannels(slices.Concat(channels, gaps[:len(channels)-n])...)
 }
 
 // spellOut returns channels with a range for each, for a modem that takes no ranges.

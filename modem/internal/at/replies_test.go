@@ -175,7 +175,7 @@ func FuzzReplies(f *testing.F) {
 			t.Errorf("not a primary: %+v", page)
 		}
 		if f, err := parseFilter([]string{line}); err == nil {
-			if wide := widen(f.channels, 2); len(wide) > 2 || len(f.channels.Without(wide)) > 0 {
+			if wide := source.Widen(f.channels, 2); len(wide) > 2 || len(f.channels.Without(wide)) > 0 {
 				t.Errorf("%v is widened to %v", f.channels, wide)
 			}
 		}

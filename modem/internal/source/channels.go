@@ -1,7 +1,9 @@
 package source
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"cbd/internal/health"
 	"cbd/pdu"
@@ -28,4 +30,14 @@ func Abridge(channels pdu.Channels) string {
 		return channels.String()
 	}
 	return fmt.Sprintf("%s and %d more", channels[:shown], CountChannels(channels[shown:]))
+}
+
+// Widen returns the smallest superset of channels that has at most n ranges.
+func Widen(channels pdu.Channels, n int) pdu.Channels {
+	if len(channels) <= n {
+		return channels
+	}
+	gaps := pdu.Channels{{First: channels[0].First, Last: channels[len(channels)-1].Last}}.Without(channels)
+	slices.SortStableFunc(gaps, func(a, b pdu.Range) int { return cmp.Compare(a.Last-a.First, b.Last-b.First) })
+	return pdu.NewChannels(slices.Concat(channels, gaps[:len(channels)-n])...)
 }
