@@ -1,6 +1,8 @@
 package mmsim
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -24,7 +26,8 @@ const (
 	stateReceived  uint32 = 2
 )
 
-// A Message is something to broadcast. It takes a page for every 93 characters.
+// A Message is something to broadcast, in a coding that ModemManager reads. It takes a
+// page for every 93 characters.
 type Message struct {
 	Channel  pdu.Channel
 	Serial   pdu.Serial
@@ -32,24 +35,21 @@ type Message struct {
 	Text     string
 }
 
-// pages cuts the text up, and pads the last page with CR (TS 23.038 6.1.2.2).
-func (m Message) pages() []string {
-	var pages []string
-	for page := range slices.Chunk([]rune(m.Text), pageLength) {
-		pages = append(pages, string(page)+strings.Repeat("\r", pageLength-len(page)))
+// parts cuts the text up, and pads the last page with CR (TS 23.038 6.1.2.2).
+func (m Message) parts() (parts []part) {
+	pages := slices.Collect(slices.Chunk([]rune(cmp.Or(m.Text, "\r")), pageLength))
+	for i, page := range pages {
+		text := string(page) + strings.Repeat("\r", pageLength-len(page))
+		parts = append(parts, part{m.Channel, m.Serial, i + 1, len(pages), m.Language, text})
 	}
-	if pages == nil {
-		return []string{strings.Repeat("\r", pageLength)}
-	}
-	return pages
+	return parts
 }
 
-// A heldMessage is a Cbm object. A page that has not come is empty.
+// A heldMessage is a Cbm object. Its first part says how many it takes.
 type heldMessage struct {
 	*object
-	channel pdu.Channel
-	serial  pdu.Serial
-	pages   []string
+	first part
+	pages map[int]string // by number
 }
 
 // A channelRange is an entry of the Channels property.
@@ -58,8 +58,8 @@ type channelRange struct{ First, Last uint32 }
 // Broadcast sends every page of m, as from the air. It reports whether any was taken.
 func (d *Modem) Broadcast(m Message) (taken bool) {
 	d.change(func() {
-		for i := range m.pages() {
-			taken = d.takePage(m, i) || taken
+		for _, p := range m.parts() {
+			taken = d.accepts(m.Channel) && d.takePart(p) || taken
 		}
 	})
 	return taken
@@ -69,38 +69,55 @@ func (d *Modem) Broadcast(m Message) (taken bool) {
 // taken. It is not if the modem is disabled, the channel is not selected, or a held
 // message has that channel, serial and page, whatever its text.
 func (d *Modem) BroadcastPage(m Message, number int) (taken bool) {
-	d.change(func() { taken = d.takePage(m, number-1) })
+	d.change(func() { taken = d.accepts(m.Channel) && d.takePart(m.parts()[number-1]) })
 	return taken
 }
 
-func (d *Modem) takePage(m Message, i int) bool {
-	if !d.accepts(m.Channel) {
+// BroadcastOctets sends one transmission in any layout, and reports whether the modem
+// passed it on. ModemManager may then drop it, misread it or abort, as the real one does.
+func (d *Modem) BroadcastOctets(octets []byte) (passed bool) {
+	pages, _ := pdu.Parse(nil, octets) // The modem passes on nothing that is no broadcast.
+	d.change(func() {
+		if passed = len(pages) > 0 && d.accepts(pages[0].Channel); !passed {
+			return
+		}
+		switch p, err := decode(octets, strings.HasPrefix(d.manager.version, "1.24.")); {
+		case errors.Is(err, errAborts):
+			d.manager.Close()
+		case err == nil:
+			d.takePart(p)
+		}
+	})
+	return passed
+}
+
+// takePart joins p to any held message with its channel and serial, whatever its coding,
+// page count and age.
+func (d *Modem) takePart(p part) bool {
+	at := slices.IndexFunc(d.held, func(h *heldMessage) bool { return h.first.channel == p.channel && h.first.serial == p.serial })
+	h := &heldMessage{first: p, pages: map[int]string{}}
+	if at >= 0 {
+		h = d.held[at]
+	}
+	if _, has := h.pages[p.number]; has || p.number > h.first.total || len(h.pages) >= h.first.total {
 		return false
 	}
-	at := slices.IndexFunc(d.held, func(h *heldMessage) bool { return h.channel == m.Channel && h.serial == m.Serial })
+	h.pages[p.number] = p.text
 	if at < 0 {
-		d.addMessage(m, i)
-		return true
+		d.addMessage(h)
+	} else {
+		h.set(messageInterface, h.progress())
 	}
-	h := d.held[at]
-	if i >= len(h.pages) || h.pages[i] != "" {
-		return false
-	}
-	h.pages[i] = m.pages()[i]
-	h.set(messageInterface, h.progress())
 	return true
 }
 
-func (d *Modem) addMessage(m Message, i int) {
-	pages := m.pages()
-	h := &heldMessage{channel: m.Channel, serial: m.Serial, pages: make([]string, len(pages))}
-	h.pages[i] = pages[i]
-	values := h.progress()
-	values["Channel"] = dbus.MakeVariant(uint32(m.Channel))
-	values["MessageCode"] = dbus.MakeVariant(uint32(m.Serial.Code() & 0xff)) // the top two bits are lost
-	values["Update"] = dbus.MakeVariant(uint32(m.Serial.Update()))
-	if m.Language != "" {
-		values["Language"] = dbus.MakeVariant(string(m.Language))
+func (d *Modem) addMessage(h *heldMessage) {
+	p, values := h.first, h.progress()
+	values["Channel"] = dbus.MakeVariant(uint32(p.channel))
+	values["MessageCode"] = dbus.MakeVariant(uint32(p.serial.Code() & 0xff)) // the top two bits are lost
+	values["Update"] = dbus.MakeVariant(uint32(p.serial.Update()))
+	if p.language != "" {
+		values["Language"] = dbus.MakeVariant(string(p.language))
 	}
 	path := rootPath + dbus.ObjectPath(fmt.Sprint("/CBM/", d.manager.nextMessage))
 	d.manager.nextMessage++
@@ -110,10 +127,15 @@ func (d *Modem) addMessage(m Message, i int) {
 }
 
 func (h *heldMessage) progress() properties {
-	if slices.Contains(h.pages, "") {
-		return properties{"State": dbus.MakeVariant(stateReceiving), "Text": dbus.MakeVariant("")}
+	var text strings.Builder
+	for number := 1; number <= h.first.total; number++ {
+		page, has := h.pages[number]
+		if !has {
+			return properties{"State": dbus.MakeVariant(stateReceiving), "Text": dbus.MakeVariant("")}
+		}
+		text.WriteString(page)
 	}
-	return properties{"State": dbus.MakeVariant(stateReceived), "Text": dbus.MakeVariant(strings.Join(h.pages, ""))}
+	return properties{"State": dbus.MakeVariant(stateReceived), "Text": dbus.MakeVariant(text.String())}
 }
 
 // Held returns the number of messages, finished or not, that no client has deleted.

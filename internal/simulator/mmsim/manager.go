@@ -1,7 +1,9 @@
 // Package mmsim is a stand-in for ModemManager on a real bus. It follows the
 // documented interface of version 1.24 and the habits of its source: a message
 // appears with its first page and has no text until its last, a held message hides
-// its repeats, padding is left in, and all clients share one channel list.
+// its repeats, padding is left in, and all clients share one channel list. It loses
+// the pages that 1.24.0 or 1.25.95 was seen to lose, and aborts on 8-bit data. The tests
+// in tests/modemmanager_losses_test.go hold it to that, since they also run on the real one.
 //
 // Everything in the package is safe for concurrent use.
 package mmsim
@@ -42,7 +44,8 @@ const (
 
 // A Manager is a running stand-in.
 type Manager struct {
-	conn *dbus.Conn
+	conn    *dbus.Conn
+	version string
 
 	mu                     sync.Mutex // guards the modems and their objects too
 	modems                 []*Modem
@@ -58,8 +61,8 @@ func Start(address string, opts Options) (*Manager, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Manager{conn: conn, stalled: map[Method]chan struct{}{}, calls: map[Method]int{}}
-	m.export(rootPath, interfaces{busName: {"Version": dbus.MakeVariant(cmp.Or(opts.Version, "1.24.2"))}})
+	m := &Manager{conn: conn, version: cmp.Or(opts.Version, "1.24.2"), stalled: map[Method]chan struct{}{}, calls: map[Method]int{}}
+	m.export(rootPath, interfaces{busName: {"Version": dbus.MakeVariant(m.version)}})
 	m.serve(rootPath, objectManager, methods{"GetManagedObjects": m.managedObjects})
 	reply, err := conn.RequestName(busName, dbus.NameFlagDoNotQueue)
 	if err == nil && reply != dbus.RequestNameReplyPrimaryOwner {
