@@ -5,7 +5,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -19,9 +18,13 @@ import (
 func (p *Pool) addAuto() {
 	p.finder = newFinder(p)
 	p.add(p.finder)
+	p.sources[slices.Index(p.sources, source.Source(p.serial))] = p.finder.serial
+	filter := &managerStatusFilter{emit: p.outbox.Emit}
+	p.serial.StateChanged = func(from, to State) {
+		filter.portChanged(from, to)
+		p.finder.stateChanged.Signal()
+	}
 	if p.manager == nil {
-		filter := &managerStatusFilter{emit: p.outbox.Emit}
-		p.serial.StateChanged = filter.portChanged
 		p.manager = modemmanager.New(p.config, filter.take, p.managerChanged)
 		p.add(p.manager)
 	}
@@ -34,10 +37,12 @@ func (p *Pool) managerChanged(state modemmanager.Overview) {
 }
 
 // A finder is the source "auto": it runs a unit for each known USB modem that
-// is plugged in and that ModemManager does not serve.
+// is plugged in, unless ModemManager serves it and leaves no AT port free.
 type finder struct {
-	pool *Pool
-	wake source.Wakeup
+	pool   *Pool
+	serial *sharedSerial
+	// wake has the devices looked at again, and stateChanged only their units.
+	wake, stateChanged source.Wakeup
 	// managerScan is how long ModemManager may take to probe a new modem.
 	managerScan time.Duration
 	// manager is nil until it is known whether ModemManager runs.
@@ -51,7 +56,10 @@ type managerView struct {
 }
 
 func newFinder(pool *Pool) *finder {
-	return &finder{pool: pool, wake: source.NewWakeup(), managerScan: time.Minute, found: make(map[string]*foundModem)}
+	return &finder{
+		pool: pool, serial: newSharedSerial(pool.serial), wake: source.NewWakeup(), stateChanged: source.NewWakeup(),
+		managerScan: time.Minute, found: make(map[string]*foundModem),
+	}
 }
 
 func (f *finder) managerChanged(state modemmanager.Overview) {
@@ -84,27 +92,46 @@ func (f *finder) Run(ctx context.Context) {
 		if !watch.Works() {
 			again = time.After(config.CheckInterval)
 		}
-		select {
-		case <-watch.Changed():
-		case <-f.wake:
-		case <-again:
-		case <-ctx.Done():
-		}
+		f.wait(ctx, watch, again)
 	}
 	for _, m := range f.found {
 		m.stop()
 	}
 }
 
+// wait returns when the devices may have changed. Meanwhile it keeps ModemManager's
+// source informed.
+func (f *finder) wait(ctx context.Context, watch *filewatch.Watch, again <-chan time.Time) {
+	for {
+		f.tellManager()
+		select {
+		case <-f.stateChanged:
+			continue
+		case <-watch.Changed():
+		case <-f.wake:
+		case <-again:
+		case <-ctx.Done():
+		}
+		return
+	}
+}
+
 func (f *finder) update(ctx context.Context, view *managerView) {
-	present := slices.DeleteFunc(unclaimedModems(f.pool.config), func(m usb.Modem) bool {
-		return view.serves(m) || !f.hasNode(m)
-	})
+	var present []usb.Modem
+	for _, m := range unclaimedModems(f.pool.config) {
+		if view.serves(m) {
+			m.Ports = f.sparePorts(m, view)
+		}
+		if f.hasNode(m) {
+			present = append(present, m)
+		}
+	}
 	for device, m := range f.found {
 		if !slices.ContainsFunc(present, m.is) {
+			delete(f.found, device)
+			f.tellManager()
 			m.stop()
 			m.unit.Retire()
-			delete(f.found, device)
 		}
 	}
 	for _, plugged := range present {
@@ -113,6 +140,7 @@ func (f *finder) update(ctx context.Context, view *managerView) {
 			m = &foundModem{finder: f, unit: f.pool.serial.UnitFor(f.freeName(plugged)), since: time.Now()}
 			f.found[plugged.Device()] = m
 		}
+		f.serial.share(m.unit.Name(), view.serves(plugged))
 		m.update(ctx, plugged, view)
 	}
 }
@@ -136,9 +164,5 @@ func (f *finder) freeName(plugged usb.Modem) Name {
 
 // serves reports whether ModemManager offers cell broadcast for m.
 func (v *managerView) serves(m usb.Modem) bool {
-	_, ours, _ := strings.Cut(m.Device(), "/devices/")
-	return slices.ContainsFunc(v.Serving, func(path string) bool {
-		_, theirs, found := strings.Cut(path, "/devices/")
-		return found && theirs == ours
-	})
+	return slices.Contains(v.Serving, modemmanager.DevicePathOf(m.Device()))
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"cbd/internal/simulator/mmsim"
+	"cbd/internal/simulator/modemsim"
 	"cbd/internal/simulator/privatebus"
 	"cbd/modem"
 	"cbd/modem/internal/modemtest"
@@ -35,7 +36,7 @@ func TestAutoLeavesAModemToModemManager(t *testing.T) {
 	find(b, quectelName)
 	b.AwaitState(modem.Starting, "port-probed")
 
-	managed := manager.AddModem(mmsim.ModemOptions{Device: "/" + quectel().dir(), IgnoredPorts: []string{"ttyUSB3"}})
+	managed := manager.AddModem(mmsim.ModemOptions{Device: "/" + quectel().dir(), Ports: []string{"ttyUSB2", "ttyUSB3"}})
 	b.Await("the handover", func() bool { return b.Status[quectelName] == nil && len(b.Status) == 2 })
 	for name := range b.Status {
 		if name != quectelName {
@@ -45,6 +46,70 @@ func TestAutoLeavesAModemToModemManager(t *testing.T) {
 	b.AwaitStatus("listening", func(s *modem.Status) bool { return s.State == modem.Listening })
 	b.AwaitAnother(modem.TextHeard, func() { managed.Broadcast(mmsim.Message{Channel: 4370, Text: "By the bus"}) })
 	expectUntouched(t, ports...)
+}
+
+// withSparePort starts "auto" beside a ModemManager that serves the modem and leaves one port.
+func withSparePort(t *testing.T, mayReroute bool) (*modemtest.Bench, *mmsim.Modem, []*modemsim.Modem) {
+	m := newMachine(t)
+	ports := m.plug(quectel())
+	config, manager := besideManager(t, m, "1.24.2")
+	config.AllowSavedChanges = mayReroute
+	managed := manager.AddModem(mmsim.ModemOptions{Device: "/" + quectel().dir(), IgnoredPorts: []string{"ttyUSB3"}})
+	b := startBench(t, config)
+	find(b, managedName)
+	b.AwaitState(modem.Listening, "modemmanager-limited")
+	find(b, quectelName)
+	return b, managed, ports
+}
+
+const managedName modem.Name = "mm:1-1"
+
+func TestAutoPrefersASparePortToModemManager(t *testing.T) {
+	b, managed, ports := withSparePort(t, true)
+	b.Pool.Select(quectelName, modemtest.Selection(t, "4370", "4400"))
+	b.AwaitStatus("no data channel", func(s *modem.Status) bool { return s.Selected.String() == "4370" })
+	b.Await("ModemManager to stand by", func() bool { return b.Status[managedName] == nil })
+	b.AwaitState(modem.Listening)
+	b.Sim = ports[3]
+	b.Hears("By the port")
+	expectUntouched(t, ports[2])
+
+	managed.Broadcast(mmsim.Message{Channel: 50, Text: "District"})
+	b.AwaitAnother(modem.TextHeard, func() { managed.Broadcast(mmsim.Message{Channel: 4370, Text: "By the bus alone"}) })
+	if event := b.Events(modem.TextHeard)[0]; event.Modem != quectelName || event.Text.Channel != 4370 {
+		t.Errorf("%s heard %+v", event.Modem, event.Text)
+	}
+
+	ports[3].Close()
+	find(b, managedName)
+	b.AwaitState(modem.Listening, "modemmanager-limited")
+}
+
+func TestAutoGoesBackToModemManagerUntilTheSparePortHasHeardAPage(t *testing.T) {
+	b, managed, ports := withSparePort(t, true)
+	b.AwaitState(modem.Listening)
+	b.Await("ModemManager to stand by", func() bool { return b.Status[managedName] == nil })
+	b.AwaitAnother(modem.TextHeard, func() { managed.Broadcast(mmsim.Message{Channel: 50, Text: "By the bus alone"}) })
+	if heard := b.Events(modem.TextHeard)[0].Modem; heard != managedName {
+		t.Errorf("%s heard it", heard)
+	}
+	find(b, managedName)
+	b.AwaitState(modem.Listening, "modemmanager-limited", "wrong-port")
+
+	find(b, quectelName)
+	b.Sim = ports[3]
+	b.Hears("By the port")
+	b.Pool.Check()
+	b.Await("ModemManager to stand by again", func() bool { return b.Status[managedName] == nil })
+}
+
+func TestAutoKeepsModemManagerWhileTheSparePortGetsNoReports(t *testing.T) {
+	b, managed, _ := withSparePort(t, false)
+	b.AwaitState(modem.Failed, "wrong-port")
+	b.AwaitAnother(modem.TextHeard, func() { managed.Broadcast(mmsim.Message{Channel: 50, Text: "By the bus"}) })
+	if heard := b.Events(modem.TextHeard)[0].Modem; heard != managedName || len(b.Events(modem.Removed)) > 0 {
+		t.Errorf("%s heard it, after %+v", heard, b.Events(modem.Removed))
+	}
 }
 
 func TestAutoUsesThePortThatAnOldModemManagerLeaves(t *testing.T) {

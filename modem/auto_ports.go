@@ -110,11 +110,11 @@ func (m *foundModem) managerClaim(port usb.Port) error {
 	switch {
 	case !view.Running:
 		return nil
-	case view.serves(*m.plugged.Load()):
+	case view.serves(*m.plugged.Load()) && slices.Contains(view.Ports, port.TTY):
 		return at.ErrManagerProbing // the finder is about to hand the modem over
 	case slices.Contains(view.Ports, port.TTY):
 		return at.ErrManagerHolds
-	case usb.ManagerIgnores(pool.config, port.TTY), view.hasProbed(port.Device):
+	case view.serves(*m.plugged.Load()), usb.ManagerIgnores(pool.config, port.TTY), view.hasProbed(port.Device):
 		return nil
 	case min(time.Since(m.since), time.Since(view.since)) < m.finder.managerScan:
 		return at.ErrManagerProbing

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/godbus/dbus/v5"
+
+	"cbd/internal/bootclock"
 )
 
 // ModemManager's names on the bus.
@@ -126,4 +128,9 @@ func (a *alarmClock) due(t time.Time) bool {
 		a.next = t
 	}
 	return false
+}
+
+// passed is due for a time that counts from boot.
+func (a *alarmClock) passed(uptime time.Duration) bool {
+	return a.due(a.now.Add(uptime - bootclock.Uptime()))
 }

@@ -27,7 +27,7 @@ func TestC7ManagerAsksForExactlyTheSelection(t *testing.T) {
 	r.awaitState(firstModem, source.Off)
 	r.awaitChannels(modem, "")
 	for _, e := range r.all(source.StatusChanged) {
-		if len(e.Status.Problems) > 0 {
+		if slices.ContainsFunc(e.Status.Problems, func(p source.Problem) bool { return !isAboutLosses(p) }) {
 			t.Errorf("a change of selection raised %+v", e.Status.Problems)
 		}
 	}
@@ -135,4 +135,14 @@ func TestManagerOutlastsARival(t *testing.T) {
 		r.awaitChannels(modem, "50,4370-4399")
 	}
 	r.awaitState(firstModem, source.Listening)
+}
+
+func TestManagerIsNeverAskedForDataChannels(t *testing.T) {
+	r := newRig(t)
+	_, modem := r.listening()
+	r.choose(firstModem, "4370", "4400", "4096,1000,4395-4401")
+	r.awaitChannels(modem, "4370,4395-4399,4401")
+	if status := r.awaitState(firstModem, source.Listening); len(status.Missing) > 0 {
+		t.Errorf("%s count as missing", status.Missing)
+	}
 }

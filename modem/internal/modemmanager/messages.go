@@ -9,20 +9,34 @@ import (
 
 	"github.com/godbus/dbus/v5"
 
+	"cbd/internal/bootclock"
 	"cbd/modem/internal/source"
 	"cbd/pdu"
 )
 
-// A heldMessage is one Cbm object.
+// A heldMessage is one Cbm object. Its times count from boot, and so include sleep.
 type heldMessage struct {
 	properties propertySet // nil until read, and again once handed on
-	channel    pdu.Channel
-	since      time.Time // when it was read, or handed on
-	handedOn   bool
-	gone       bool // ModemManager no longer has it
-	failed     bool // reading or deleting it failed, and waits for another try
-	done       atomic.Bool
+	appeared   time.Duration
+	watched    bool // it was seen to appear, and was not there already
+
+	// These are set when it is first read.
+	known bool
+	key   messageKey
+	stray bool // it may be the rest of an earlier text
+
+	overdue  bool // it has been announced without its text
+	handedOn bool
+	finished time.Duration // when it was handed on
+	doubted  bool          // it was handed on with gaps
+	done     atomic.Bool
+
+	gone   bool // ModemManager no longer has it
+	failed bool // reading or deleting it failed, and waits for another try
 }
+
+// isHeld reports whether m has been read, is still there, and is not waiting for a retry.
+func (m *heldMessage) isHeld() bool { return m.known && !m.gone && !m.failed }
 
 // An inbox hands on the messages that ModemManager holds for one modem, and
 // deletes them afterwards: while it holds one, it drops every page with the same
@@ -30,6 +44,9 @@ type heldMessage struct {
 type inbox struct {
 	modem    *managedModem
 	messages map[dbus.ObjectPath]*heldMessage
+	watching bool // whatever was there at first has been noted
+	// lost are the channels of the warnings that were deleted unfinished since the last whole one.
+	lost     pdu.Channels
 	deleting bool
 	err      error // why the last deletion failed
 	retry    backoff
@@ -37,7 +54,7 @@ type inbox struct {
 
 func (b *inbox) note(path dbus.ObjectPath) {
 	if b.messages[path] == nil && path.IsValid() {
-		b.messages[path] = &heldMessage{}
+		b.messages[path] = &heldMessage{appeared: bootclock.Uptime(), watched: b.watching}
 	}
 }
 
@@ -58,6 +75,7 @@ func (b *inbox) update(path dbus.ObjectPath, changes propertySet) {
 // restart asks what is there. Enabling a modem drops its messages with no signal.
 func (b *inbox) restart() {
 	b.doubt()
+	b.watching = false
 	d := b.modem
 	// The bus policy of 1.24 keeps List to root; the property serves everyone else.
 	var paths []dbus.ObjectPath
@@ -81,6 +99,7 @@ func (b *inbox) settle(alarm *alarmClock) {
 		listed[path] = true
 		b.note(path)
 	}
+	b.watching = true
 	if alarm.due(b.retry.at) {
 		b.doubt()
 	}
@@ -95,31 +114,50 @@ func (b *inbox) settle(alarm *alarmClock) {
 	}
 	slices.SortFunc(unread, olderFirst)
 	for _, path := range unread {
-		b.take(path, b.messages[path])
+		b.take(path, b.messages[path], alarm)
 	}
 	b.tidy(alarm)
 }
 
-// take reads a message if need be, and hands it on if it is finished.
-func (b *inbox) take(path dbus.ObjectPath, m *heldMessage) {
+// take reads a message if need be, and hands on what there is of it.
+func (b *inbox) take(path dbus.ObjectPath, m *heldMessage, alarm *alarmClock) {
 	const received = 2 // MM_CBM_STATE_RECEIVED
 	s := b.modem.session
-	if m.properties == nil && !b.read(path, m) || propertyOf[uint32](m.properties, "State") != received {
+	switch {
+	case m.properties == nil && !b.read(path, m):
+	case propertyOf[uint32](m.properties, "State") == received:
+		b.takeFinished(path, m)
+	case !m.overdue && !m.stray && (s.sleepy || alarm.passed(m.appeared+s.timing.overdue)):
+		// ModemManager gives no words without every page, but a warning can still sound (W6).
+		text := m.text(gapMark)
+		text.Done = func() {}
+		m.overdue = b.modem.handOn(text, m.watched)
+	}
+}
+
+func (b *inbox) takeFinished(path dbus.ObjectPath, m *heldMessage) {
+	s := b.modem.session
+	text := m.text(b.trustedPages(m, s.peer.name+string(path), propertyOf[string](m.properties, "Text")))
+	text.Done = func() {
+		m.done.Store(true)
+		s.nudge()
+	}
+	if !b.modem.handOn(text, m.watched) {
 		return
 	}
-	text := &source.Text{
-		Channel:  m.channel,
-		Serial:   pdu.NewSerial(0, pdu.Code(propertyOf[uint32](m.properties, "MessageCode")), pdu.Update(propertyOf[uint32](m.properties, "Update"))),
-		Language: language(propertyOf[string](m.properties, "Language")),
-		Text:     pdu.Clean(propertyOf[string](m.properties, "Text")),
-		Done: func() {
-			m.done.Store(true)
-			s.nudge()
-		},
-	}
-	m.properties, m.handedOn, m.since = nil, true, time.Now()
+	m.properties, m.handedOn, m.doubted, m.finished = nil, true, text.Partial, bootclock.Uptime()
 	b.modem.place.stale = true
-	s.emit(source.Event{Kind: source.TextHeard, Modem: b.modem.name, Text: text})
+	s.count(b.modem.name, func(c *source.Counters) { c.Pages++ })
+	if !text.Partial && isWarningChannel(text.Channel) {
+		b.lost = nil
+	}
+}
+
+func (m *heldMessage) text(raw string) *source.Text {
+	return &source.Text{
+		Channel: m.key.Channel, Serial: m.key.Serial, Language: language(propertyOf[string](m.properties, "Language")),
+		Text: readable(raw), Partial: strings.Contains(raw, gapMark),
+	}
 }
 
 func (b *inbox) read(path dbus.ObjectPath, m *heldMessage) bool {
@@ -134,9 +172,11 @@ func (b *inbox) read(path dbus.ObjectPath, m *heldMessage) bool {
 		m.failed, m.gone = true, !isUnanswered(err) && !isDenied(err)
 		return false
 	}
-	m.channel = pdu.Channel(propertyOf[uint32](m.properties, "Channel"))
-	if m.since.IsZero() {
-		m.since = time.Now()
+	if !m.known {
+		number := func(name string) uint32 { return propertyOf[uint32](m.properties, name) }
+		serial := pdu.NewSerial(0, pdu.Code(number("MessageCode")), pdu.Update(number("Update")))
+		m.known, m.key = true, messageKey{b.modem.name, pdu.Channel(number("Channel")), serial}
+		m.stray = b.mayBeStray(m)
 	}
 	return true
 }
@@ -150,61 +190,13 @@ func language(code string) pdu.Language {
 	return pdu.Language(code)
 }
 
-// tidy deletes, one at a time, the messages that are done with and those that were
-// never finished. The pages of the latter would be joined to the next message with
-// their serial; they are given longer than the slowest repetition, 4095 s on LTE,
-// because a modem may deliver each page only once.
-func (b *inbox) tidy(alarm *alarmClock) {
-	timing := b.modem.session.timing
-	for path, m := range b.messages {
-		if b.deleting || !b.modem.ready() {
-			return
-		}
-		switch {
-		case m.gone, m.failed, m.since.IsZero():
-		case m.done.Load() && alarm.due(m.since.Add(timing.linger)),
-			!m.handedOn && alarm.due(m.since.Add(timing.abandon)):
-			b.delete(path, m)
-		}
-	}
-}
-
-func (b *inbox) delete(path dbus.ObjectPath, m *heldMessage) {
-	s := b.modem.session
-	b.deleting = true
-	s.start(b.modem, func(call *dbus.Call) {
-		b.deleting = false
-		if call.Err == nil || errorIs(call.Err, busName+".Error.Core.NotFound") {
-			m.gone, b.err, b.retry = true, nil, backoff{}
-			return
-		}
-		m.failed, b.err = true, call.Err
-		if b.retry.at.IsZero() {
-			b.retry.fail(s.timing.retry)
-		}
-	}, broadcastInterface+".Delete", path)
-}
-
-// blocked returns why messages that are done with are still held, if any are.
-func (b *inbox) blocked() error {
+// unfinished returns the channels on which a warning is overdue, or was never finished.
+func (b *inbox) unfinished() pdu.Channels {
+	channels := b.lost
 	for _, m := range b.messages {
-		if !m.gone {
-			return b.err
+		if m.overdue && !m.gone && !m.handedOn && isWarningChannel(m.key.Channel) {
+			channels = channels.Union(pdu.ChannelsOf(m.key.Channel))
 		}
 	}
-	b.err = nil
-	return nil
-}
-
-// overdue returns the warning channels on which a message has long been unfinished.
-func (b *inbox) overdue(alarm *alarmClock) pdu.Channels {
-	const firstWarning, lastWarning = 4352, 6400 // TS 23.041 9.4.1.2.2
-	var channels []pdu.Channel
-	for _, m := range b.messages {
-		if !m.gone && !m.handedOn && m.channel >= firstWarning && m.channel <= lastWarning &&
-			alarm.due(m.since.Add(b.modem.session.timing.overdue)) {
-			channels = append(channels, m.channel)
-		}
-	}
-	return pdu.ChannelsOf(channels...)
+	return channels
 }

@@ -102,34 +102,39 @@ func TestManagerLosesNothingInABurst(t *testing.T) {
 	}
 }
 
-func TestManagerWaitsForTheLastPageAndSaysSo(t *testing.T) {
+func TestW6AnUnfinishedWarningIsHandedOnWithoutItsText(t *testing.T) {
 	r := newRig(t)
 	r.manager.timing.overdue = 10 * time.Millisecond
 	_, modem := r.listening()
-	modem.BroadcastPage(twoPages(50, "news"), 1)
 	warning := twoPages(4370, "fire")
 	modem.BroadcastPage(warning, 2)
+	r.expectText(1, pdu.Gap)
 	status := r.awaitState(firstModem, source.Listening, "modemmanager-unfinished")
-	if text := status.Problems[0].Text; !strings.Contains(text, "channel 4370,") || len(r.all(source.TextHeard)) > 0 {
-		t.Errorf("%q, with %d messages", text, len(r.all(source.TextHeard)))
+	if text := status.Problems[0].Text; !strings.Contains(text, "channel 4370,") {
+		t.Errorf("the problem is %q", text)
 	}
 	modem.BroadcastPage(warning, 1)
-	if got := r.awaitText(1).Text; got != warning.Text {
-		t.Errorf("heard %q", got)
-	}
+	r.expectText(2, warning.Text[:pageSeptets]+pdu.Gap+warning.Text[pageSeptets:])
+	r.awaitEmpty(modem)
+	modem.Broadcast(warning)
+	r.expectText(3, warning.Text)
 	r.awaitState(firstModem, source.Listening)
 }
 
-func TestManagerAbandonsAMessageThatIsNeverFinished(t *testing.T) {
+func TestH2AWarningThatIsNeverFinishedIsCountedAndStaysAProblem(t *testing.T) {
 	r := newRig(t)
-	r.manager.timing.abandon = 10 * time.Millisecond
+	r.manager.timing.join = time.Second
 	_, modem := r.listening()
+	modem.BroadcastPage(twoPages(50, "news"), 1)
 	modem.BroadcastPage(twoPages(4370, "old "), 1)
-	r.await("the deletion", func() bool { return modem.Held() == 0 })
-	modem.Broadcast(mmsim.Message{Channel: 4370, Serial: 16, Text: "New"})
-	if got := r.awaitText(1).Text; got != "New" {
-		t.Errorf("heard %q", got)
+	r.awaitLosses(2)
+	status := r.awaitState(firstModem, source.Listening, "modemmanager-unfinished")
+	if text := status.Problems[0].Text; !strings.Contains(text, "channel 4370,") || modem.Held() != 0 {
+		t.Errorf("the problem is %q, with %d held", text, modem.Held())
 	}
+	modem.Broadcast(mmsim.Message{Channel: 4370, Serial: 16, Text: "New"})
+	r.expectText(1, "New")
+	r.awaitState(firstModem, source.Listening)
 }
 
 func TestManagerHearsWhileSlowCallsHang(t *testing.T) {

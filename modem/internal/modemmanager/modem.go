@@ -31,6 +31,8 @@ type managedModem struct {
 
 	wasReady bool
 	status   *source.Status // as last reported, or nil before the first event
+	// portMissed says that a message came here while the spare port had never had a page.
+	portMissed bool
 
 	home     pdu.Network
 	homeRead dbus.ObjectPath // the card that home was read from
@@ -109,6 +111,10 @@ func (d *managedModem) settle(alarm *alarmClock) {
 	if d.session.tooOld() && !d.offersBroadcast() {
 		return // the pseudo-modem speaks for it
 	}
+	if d.standsBy() {
+		d.standBy(alarm)
+		return
+	}
 	d.readHome()
 	if d.status == nil {
 		d.report(d.blankStatus())
@@ -128,7 +134,7 @@ func (d *managedModem) settle(alarm *alarmClock) {
 		d.list.settle(alarm)
 		d.place.locate()
 	}
-	d.report(d.currentStatus(alarm))
+	d.report(d.currentStatus())
 }
 
 func (d *managedModem) readHome() {

@@ -21,9 +21,9 @@ type Overview struct {
 	// Ports are the device names, such as ttyUSB2, of every modem that it manages.
 	// Ports that it ignores are left out.
 	Ports []string
-	// Serving are the sysfs paths of the modems for which it offers cell broadcast,
+	// Serving are the modems for which it offers cell broadcast,
 	// or will once they are unlocked and enabled.
-	Serving []string
+	Serving []DevicePath
 }
 
 // timing holds the delays that tests shorten.
@@ -34,9 +34,13 @@ type timing struct {
 	// linger is how long a finished message stays at least. Phosh reads the same
 	// objects, and needs two round trips after Added to get at the text.
 	linger time.Duration
-	// overdue is when an unfinished warning becomes a Problem, and abandon when any
-	// unfinished message is deleted.
-	overdue, abandon time.Duration
+	// overdue is when an unfinished warning is announced without its text. It is just
+	// over what 15 pages take on GSM.
+	overdue time.Duration
+	// join is the longest that the pages of one text may be apart (W11).
+	join time.Duration
+	// page is a little more than one page takes on GSM, and burst is less.
+	page, burst time.Duration
 	// retry is the first pause before something that failed is tried again.
 	retry time.Duration
 	// rival is the pause between rewrites of a list that another client keeps changing.
@@ -51,39 +55,48 @@ type Source struct {
 	// interval is the time between periodic checks, or 0 for none.
 	interval time.Duration
 
-	bus     string
-	log     *slog.Logger
-	emit    func(source.Event)
-	changed func(Overview)
-	timing  timing
+	bus      string
+	stateDir string
+	log      *slog.Logger
+	emit     func(source.Event)
+	changed  func(Overview)
+	timing   timing
 
-	state  *Overview      // as last reported
-	status *source.Status // of the pseudo-modem, while there is one
+	state   *Overview      // as last reported
+	status  *source.Status // of the pseudo-modem, while there is one
+	history history
 
 	// Other goroutines leave word in these, and then send on wake.
 	wake     chan struct{}
 	checkDue atomic.Bool
+	sleep    atomic.Pointer[sleepRequest]
 	mu       sync.Mutex
 	wanted   map[source.Name]*source.Selection // has a key for each modem, nil until it is selected for
+	counters map[source.Name]source.Counters
+	// portsMu is held while a text is emitted, so the consumer must never wait for it.
+	portsMu sync.Mutex
+	ports   map[DevicePath]SparePort
 }
 
 // New returns a source on config.SystemBus. emit may block, but must return once the
 // context of Run is cancelled. changed is told what ModemManager holds.
 func New(config source.Config, emit func(source.Event), changed func(Overview)) *Source {
 	return &Source{
-		bus: config.SystemBus, log: config.Log, interval: config.CheckInterval, emit: emit, changed: changed,
+		bus: config.SystemBus, stateDir: config.StateDir, log: config.Log, interval: config.CheckInterval, emit: emit, changed: changed,
 		timing: timing{
 			answer: 10 * time.Second, work: time.Minute, linger: time.Second,
-			overdue: time.Minute, abandon: 90 * time.Minute,
+			overdue: 30 * time.Second, join: 35 * time.Minute, page: 2 * time.Second, burst: time.Second,
 			retry: time.Second, rival: 10 * time.Second,
 		},
-		wake:   make(chan struct{}, 1),
-		wanted: map[source.Name]*source.Selection{},
+		wake:     make(chan struct{}, 1),
+		wanted:   map[source.Name]*source.Selection{},
+		counters: map[source.Name]source.Counters{},
 	}
 }
 
 // Run follows the bus and ModemManager until ctx is cancelled.
 func (m *Source) Run(ctx context.Context) {
+	m.history.load(m.stateDir, m.log)
 	redial := redialer{address: busAddress(m.bus)}
 	defer redial.reset()
 	for {
@@ -94,6 +107,7 @@ func (m *Source) Run(ctx context.Context) {
 		}
 		m.log.Debug("no bus to find ModemManager on", "error", err)
 		m.report(Overview{}, m.absence("the system bus cannot be reached"))
+		m.grantSleep(m.sleep.Load())
 		if time.Since(began) > m.timing.answer {
 			redial.reset()
 		}
@@ -103,12 +117,13 @@ func (m *Source) Run(ctx context.Context) {
 	}
 }
 
-// Select says what a modem should receive. It never blocks.
+// Select says what a modem should receive, of which data channels are left out. It
+// never blocks.
 func (m *Source) Select(name source.Name, selection source.Selection) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if _, known := m.wanted[name]; known {
-		selection = slices.Clone(selection)
+		selection = WithoutData(selection)
 		m.wanted[name] = &selection
 		m.nudge()
 	}
@@ -118,6 +133,23 @@ func (m *Source) Select(name source.Name, selection source.Selection) {
 func (m *Source) Check() {
 	m.checkDue.Store(true)
 	m.nudge()
+}
+
+// Counters gives the finished messages as Pages, and those that were deleted unfinished
+// as BadLines.
+func (m *Source) Counters(name source.Name) (source.Counters, bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	_, known := m.wanted[name]
+	return m.counters[name], known
+}
+
+func (m *Source) count(name source.Name, add func(*source.Counters)) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	counters := m.counters[name]
+	add(&counters)
+	m.counters[name] = counters
 }
 
 func (m *Source) nudge() {

@@ -28,7 +28,7 @@ func TestManagerFollowsModemsComingAndGoing(t *testing.T) {
 	first := mm.AddModem(mmsim.ModemOptions{Home: "26201", Ports: []string{"ttyUSB2"}, IgnoredPorts: []string{"ttyUSB3"}})
 	r.run()
 	state := r.awaitRunning(true)
-	want := Overview{Running: true, Ports: []string{"ttyUSB2"}, Serving: []string{"/sys/devices/platform/soc/usb1/1-1"}}
+	want := Overview{Running: true, Ports: []string{"ttyUSB2"}, Serving: []DevicePath{"platform/soc/usb1/1-1"}}
 	if diff := cmp.Diff(want, state); diff != "" {
 		t.Errorf("first state (-want +got):\n%s", diff)
 	}
@@ -49,7 +49,7 @@ func TestManagerFollowsModemsComingAndGoing(t *testing.T) {
 	first.Remove()
 	r.awaitState(firstModem, "")
 	r.manager.Select(firstModem, source.Selection{r.channels("1")})
-	mm.AddModem(mmsim.ModemOptions{Device: want.Serving[0]})
+	mm.AddModem(mmsim.ModemOptions{Device: "/sys/devices/" + string(want.Serving[0])})
 	r.awaitState(firstModem, source.Starting)
 	r.checked()
 	if n := mm.Calls(mmsim.SetChannels); n != 1 {

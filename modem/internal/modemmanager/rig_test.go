@@ -151,17 +151,21 @@ func (r *rig) status(name source.Name) source.Status {
 	return source.Status{}
 }
 
-// awaitState waits for a state with exactly the given problems, each with its fix.
+// awaitState waits for a state with exactly the given problems, each with its fix. The
+// one that every modem has here, about ModemManager's losses, does not count.
 func (r *rig) awaitState(name source.Name, state source.State, codes ...string) (status source.Status) {
 	r.t.Helper()
 	r.await(string(name)+" to be "+string(state), func() bool {
 		status = r.status(name)
+		status.Problems = slices.DeleteFunc(slices.Clone(status.Problems), isAboutLosses)
 		return status.State == state && slices.EqualFunc(status.Problems, codes, func(p source.Problem, code string) bool {
 			return p.Code == code && p.Text != "" && p.Fix != ""
 		})
 	})
 	return status
 }
+
+func isAboutLosses(p source.Problem) bool { return p.Code == "modemmanager-limited" }
 
 func (r *rig) awaitRunning(running bool) (state Overview) {
 	r.t.Helper()

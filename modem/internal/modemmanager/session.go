@@ -25,6 +25,8 @@ type session struct {
 	unread    error
 	reread    backoff
 	nextCheck time.Time
+	// sleepy says that the device is waiting to sleep.
+	sleepy bool
 
 	replies chan func()
 	calls   sync.WaitGroup
@@ -165,15 +167,21 @@ func (s *session) readProperty(path dbus.ObjectPath, iface, name string) propert
 // have to do. finish runs in the session's loop, unless the modem has gone by then.
 func (s *session) start(d *managedModem, finish func(*dbus.Call), method string, args ...any) {
 	peer := s.peer
+	s.background(d, func() *dbus.Call { return peer.call(s.timing.work, d.path, method, args...) }, finish)
+}
+
+// background is start for any work that ends in a call.
+func (s *session) background(d *managedModem, work func() *dbus.Call, finish func(*dbus.Call)) {
+	closed := s.peer.conn.Context().Done()
 	s.calls.Go(func() {
-		call := peer.call(s.timing.work, d.path, method, args...)
+		call := work()
 		select {
 		case s.replies <- func() {
 			if s.modems[d.path] == d {
 				finish(call)
 			}
 		}:
-		case <-peer.conn.Context().Done():
+		case <-closed:
 		}
 	})
 }
@@ -181,6 +189,8 @@ func (s *session) start(d *managedModem, finish func(*dbus.Call), method string,
 // settle does whatever the picture calls for, and returns when to look again.
 func (s *session) settle() time.Time {
 	alarm := &alarmClock{now: time.Now()}
+	sleep := s.sleep.Load()
+	s.sleepy = sleep != nil
 	checking := (s.checkDue.Swap(false) || alarm.due(s.nextCheck)) && s.peer.name != ""
 	if checking {
 		s.reread = backoff{}
@@ -199,6 +209,9 @@ func (s *session) settle() time.Time {
 	if checking {
 		s.planCheck()
 	}
+	if !slices.ContainsFunc(modems, func(d *managedModem) bool { return !d.inbox.isTidy() }) {
+		s.grantSleep(sleep)
+	}
 	alarm.next = earliest(alarm.next, s.nextCheck, s.reread.at)
 	return alarm.next
 }
@@ -216,7 +229,7 @@ func (s *session) overview(modems []*managedModem) Overview {
 	for _, d := range modems {
 		state.Ports = append(state.Ports, d.ports()...)
 		if d.served() {
-			state.Serving = append(state.Serving, d.sysfsPath())
+			state.Serving = append(state.Serving, DevicePathOf(d.sysfsPath()))
 		}
 	}
 	return state

@@ -1,7 +1,6 @@
 package modemmanager
 
 import (
-	"fmt"
 	"path"
 	"reflect"
 	"slices"
@@ -14,13 +13,6 @@ import (
 )
 
 func sameStatus(a, b *source.Status) bool { return reflect.DeepEqual(a, b) }
-
-// tooOld reports whether ModemManager predates its cell broadcast interface.
-func (s *session) tooOld() bool {
-	var major, minor int
-	_, err := fmt.Sscanf(s.version, "%d.%d", &major, &minor)
-	return err == nil && slices.Compare([]int{major, minor}, []int{1, 24}) < 0
-}
 
 // absence returns the pseudo-modem's status for when there is no ModemManager.
 func (m *Source) absence(why string) *source.Status {
@@ -57,7 +49,7 @@ func (d *managedModem) blankStatus() *source.Status {
 	return &source.Status{State: source.Starting, Device: string(d.path), Model: strings.TrimSpace(plain.Line(model)), HomeNetwork: d.home}
 }
 
-func (d *managedModem) currentStatus(alarm *alarmClock) *source.Status {
+func (d *managedModem) currentStatus() *source.Status {
 	status := d.blankStatus()
 	if problem, found := d.obstacle(); found {
 		status.State, status.Problems = source.Failed, []source.Problem{problem}
@@ -67,7 +59,12 @@ func (d *managedModem) currentStatus(alarm *alarmClock) *source.Status {
 		return status
 	}
 	d.list.describe(status)
-	status.Problems = append(status.Problems, d.inbox.problems(alarm)...)
+	status.Problems = append(status.Problems, d.inbox.problems()...)
+	status.Problems = append(status.Problems, d.session.losses())
+	if _, found := d.sparePort(); found && d.portMissed {
+		status.Problems = append(status.Problems, health.New(health.WrongPort,
+			"ModemManager's port, and none has come on the spare one", "See the modem's manual for how to have it report on every port."))
+	}
 	if d.place.denied {
 		status.Advice = []string{"Allow cbd the polkit action " + busName + ".Location, so that it can tell which cell it is in."}
 	}
@@ -128,7 +125,7 @@ func (l *channelList) problem(channels pdu.Channels) source.Problem {
 	}
 }
 
-func (b *inbox) problems(alarm *alarmClock) []source.Problem {
+func (b *inbox) problems() []source.Problem {
 	const purpose = "delete old messages, which hide any new one with the same serial number"
 	var problems []source.Problem
 	if err := b.blocked(); isDenied(err) {
@@ -136,7 +133,7 @@ func (b *inbox) problems(alarm *alarmClock) []source.Problem {
 	} else if err != nil {
 		problems = append(problems, health.New(health.ManagerDelete, purpose, plain.Line(err.Error())))
 	}
-	if channels := b.overdue(alarm); len(channels) > 0 {
+	if channels := b.unfinished(); len(channels) > 0 {
 		problems = append(problems, health.New(health.ManagerUnfinished, channels.String()))
 	}
 	return problems

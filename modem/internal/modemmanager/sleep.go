@@ -1,0 +1,33 @@
+package modemmanager
+
+import "context"
+
+// A sleepRequest is closed once the device may sleep.
+type sleepRequest chan struct{}
+
+// PrepareSleep hands on what ModemManager holds, finished or not, so that sleep does not
+// delay it (H3). It returns once nothing is left there that would hide or spoil a
+// warning that comes during sleep. Cell reports are ModemManager's own business.
+func (m *Source) PrepareSleep(ctx context.Context) error {
+	request := make(sleepRequest)
+	m.checkDue.Store(true)
+	m.sleep.Store(&request)
+	defer m.sleep.CompareAndSwap(&request, nil)
+	m.nudge()
+	select {
+	case <-request:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Resume has everything read afresh. It does not block.
+func (m *Source) Resume() { m.Check() }
+
+// grantSleep answers request, which may be nil or have been given up.
+func (m *Source) grantSleep(request *sleepRequest) {
+	if request != nil && m.sleep.CompareAndSwap(request, nil) {
+		close(*request)
+	}
+}
