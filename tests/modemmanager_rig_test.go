@@ -164,9 +164,9 @@ func (r *managerRig) held() (texts []string) {
 	return texts
 }
 
-func (r *managerRig) waitHeld(n int) {
+func (r *managerRig) waitEmpty() {
 	r.T.Helper()
-	testbed.Eventually(r.T, "ModemManager to hold the right number of messages", func() bool { return len(r.held()) == n })
+	testbed.Eventually(r.T, "ModemManager to hold no message", func() bool { return len(r.held()) == 0 })
 }
 
 // send waits until the modem takes each page's channel, and broadcasts it.

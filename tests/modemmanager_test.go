@@ -82,13 +82,13 @@ func TestW11AStrayPageInModemManagerJoinsNoOtherWarning(t *testing.T) {
 			fire, allClear := pagesOf(t, 0x0f, "Fire. ", "Close windows."), pagesOf(t, 0x48, "All clear. ", "Go home.")
 			r.send(fire...)
 			signals.Expect("Fire. Close windows.")
-			r.waitHeld(0)
+			r.waitEmpty()
 
 			switch interruption {
 			case "a pause":
 				r.send(fire[1])
 				r.expectNothingElse(signals)
-				r.waitHeld(0)
+				r.waitEmpty()
 				r.send(allClear...)
 				signals.Expect("All clear. Go home.")
 				return
@@ -100,7 +100,7 @@ func TestW11AStrayPageInModemManagerJoinsNoOtherWarning(t *testing.T) {
 				r.send(fire[1], allClear[0])
 			}
 			first := signals.Expect("All clear. " + pdu.Gap)
-			r.waitHeld(0)
+			r.waitEmpty()
 			r.send(allClear...)
 			if id := r.WaitMessage("All clear. Go home."); id != first.ID || !first.Partial {
 				t.Errorf("message %d did not complete %+v", id, first)
@@ -115,7 +115,7 @@ func TestW4RepetitionsThroughModemManagerSoundOnce(t *testing.T) {
 	pages := pagesOf(t, 0x0f, "Fire. ", "Close windows.")
 	r.send(pages...)
 	signals.Expect("Fire. Close windows.")
-	r.waitHeld(0)
+	r.waitEmpty()
 	r.send(pages[1], pages[0])
 	r.expectNothingElse(signals)
 }
@@ -128,7 +128,7 @@ func TestR3UpdatesThroughModemManager(t *testing.T) {
 		r.send(pages...)
 		if i < 2 {
 			signals.Expect(fmt.Sprint("update ", update))
-			r.waitHeld(0) // ModemManager would hide the second 3 itself.
+			r.waitEmpty() // ModemManager would hide the second 3 itself.
 		}
 	}
 	r.expectNothingElse(signals)
@@ -145,7 +145,7 @@ func TestW5AWarningFromModemManagerAndAPortSoundsOnce(t *testing.T) {
 		pagesOf(t, 0x0f, strings.Repeat("€", 46), "Close windows."),
 		pagesOf(t, 0x48, strings.Repeat("ж", 39), "Конец"),
 	} {
-		r.waitHeld(0)
+		r.waitEmpty()
 		r.send(pages...)
 		signals.Expect(pdu.Decode(pages).Text)
 		b.Send(port, pages...)

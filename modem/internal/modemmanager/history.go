@@ -104,8 +104,8 @@ func (h *history) add(key messageKey, raw string, took time.Duration) {
 	if isNew {
 		texts = append(texts[max(0, len(texts)-maxTexts+1):], raw)
 	}
-	others := slices.DeleteFunc(h.Records, func(r *record) bool { return r.Key == key || now-r.Heard >= recordLife })
-	h.Records = append(others[max(0, len(others)-maxRecords+1):], &record{Key: key, Texts: texts, Heard: now, took: took})
+	h.Records = slices.DeleteFunc(h.Records, func(r *record) bool { return r.Key == key || now-r.Heard >= recordLife })
+	h.Records = append(h.Records[max(0, len(h.Records)-maxRecords+1):], &record{Key: key, Texts: texts, Heard: now, took: took})
 	if h.path != "" && (isNew || now-h.saved >= saveInterval) {
 		content, _ := json.Marshal(h) // these types always marshal
 		h.unsaved.Store(&content)
