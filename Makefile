@@ -4,8 +4,11 @@ GO ?= go
 # Tools are built at pinned versions, outside the module's own requirements.
 GOLANGCI_LINT = $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-# Most of the daemon's resident memory is the binary, so a release is built small.
-BUILD_FLAGS = -trimpath -buildvcs=false
+# Most of the daemon's resident memory is the binary, so a release is built small. Inlining
+# adds 0.8 MB, and is kept for the packages in which speed matters.
+INLINED = runtime internal/... sync/... strings bytes bufio encoding/hex encoding/json unicode/... reflect \
+	cbd/pdu cbd/engine/... cbd/modem/internal/at cbd/dbusapi cbd/internal/client/atlog
+BUILD_FLAGS = -trimpath -buildvcs=false -gcflags=all=-l $(INLINED:%=-gcflags=%=)
 BUILD_TAGS = sqlite_omit_load_extension,nethttpomithttp2
 BUILD_CFLAGS = -Os -fno-asynchronous-unwind-tables
 BUILD_LDFLAGS = -s -w -funcalign=16
@@ -18,9 +21,12 @@ TEST_NEEDS = $(BUILD_NEEDS) dbus-daemon gdbus chromium mosquitto sox make deskto
 
 .PHONY: build demo test lint soak fuzz bench clean
 
+# The linker leaves its output in blocks of 2 MB in the page cache, and recent kernels map
+# such a block whole. A copy is laid out as an installed program is.
 build:
 	@scripts/need $(BUILD_NEEDS)
-	CGO_CFLAGS='$(BUILD_CFLAGS)' $(GO) build $(BUILD_FLAGS) -tags $(BUILD_TAGS) -ldflags '$(BUILD_LDFLAGS)' -o build/cbd ./cmd/cbd
+	CGO_CFLAGS='$(BUILD_CFLAGS)' $(GO) build $(BUILD_FLAGS) -tags $(BUILD_TAGS) -ldflags '$(BUILD_LDFLAGS)' -o build/cbd.linked ./cmd/cbd
+	@install build/cbd.linked build/cbd && rm build/cbd.linked
 
 demo:
 	@scripts/need $(BUILD_NEEDS) dbus-daemon
@@ -49,7 +55,7 @@ fuzz:
 		$(GO) test "./$$package" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME); \
 	done
 
-bench: build
+bench: build bench-relay
 	@scripts/need dbus-daemon /usr/sbin/ofonod
 	$(GO) test ./bench -timeout 30m -run '^$$' -bench . -benchtime 1x
 
