@@ -1,14 +1,43 @@
 package vendorlines
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
+	"strconv"
 
 	"cbd/pdu"
 )
 
 // maxDigits is the hex of the longest message that LTE and NR can carry.
 const maxDigits = 2 * 9600
+
+// A Damage is the error for a message that is not as it was sent.
+type Damage struct {
+	error
+	// Digits is the hex that came, made into the UMTS layout. Octets is the length that
+	// its page count calls for.
+	Digits []byte
+	Octets int
+	// StartOnly says that the length of Digits does not show how much is lost.
+	StartOnly bool
+	// Pages is how many of the pages that come with the error are this message's. They
+	// are the first.
+	Pages int
+}
+
+// sentLength returns the length of a message in the UMTS layout that has no area.
+func sentLength(digits []byte) int {
+	const countAt, header, pageSize = 10, 7, 83
+	var count uint64
+	if len(digits) >= countAt+2 {
+		count, _ = strconv.ParseUint(string(digits[countAt:countAt+2]), 16, 8) // 0 if it is not hex
+	}
+	if count == 0 || count > pdu.MaxPages {
+		count = 1
+	}
+	return header + pageSize*int(count)
+}
 
 // A Joiner puts the Part reports of one modem together. The zero value is ready.
 //
@@ -59,9 +88,18 @@ func (j *Joiner) Flush(dst []pdu.Page) ([]pdu.Page, error) {
 	}
 	last, digits := j.last, j.digits
 	*j = Joiner{}
+	before := len(dst)
 	dst, err := parseMessage(dst, digits)
-	if last.number < last.total {
+	damage := Damage{Digits: append([]byte("01"), digits...), Octets: sentLength(digits), Pages: len(dst) - before}
+	damage.StartOnly = last.number < last.total || len(damage.Digits) > 2*damage.Octets
+	switch {
+	case last.number < last.total:
 		err = fmt.Errorf("%s: part %d of %d did not come", Part, last.number+1, last.total)
+	case err == nil && damage.StartOnly && dst[before].Area == "" && len(bytes.Trim(damage.Digits[2*damage.Octets:], "0")) > 0:
+		err = fmt.Errorf("%s: what follows the last page is no whole warning area", Part)
+	case err == nil:
+		return dst, nil
 	}
-	return dst, err
+	damage.error = err
+	return dst, &damage
 }

@@ -34,9 +34,11 @@ type sign struct {
 
 // The signs that are not the name of a line.
 var (
-	signEcho   = sign{name: "an echo"}
-	signBanner = sign{name: "a banner after noise"}
-	signNoise  = sign{name: "noise", weak: true}
+	signEcho     = sign{name: "an echo"}
+	signBanner   = sign{name: "a banner after noise"}
+	signTextMode = sign{name: "text mode"}
+	signHidden   = sign{name: "lines that an SMS may have hidden", weak: true}
+	signNoise    = sign{name: "noise", weak: true}
 )
 
 // signOf returns the sign that an unknown line gives.

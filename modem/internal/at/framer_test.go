@@ -29,6 +29,9 @@ func (l *frameLog) octets(_ frameHeader, octets []byte) { l.add("pdu %d", len(oc
 func (l *frameLog) text(_ frameHeader, body []byte)     { l.add("text %s", bytes.TrimRight(body, "\r")) }
 func (l *frameLog) shortMessage(string)                 { l.add("sms") }
 func (l *frameLog) skip(error)                          { l.add("bad") }
+func (l *frameLog) lost(frameHeader, error)             { l.add("bad") }
+func (l *frameLog) damaged(frameHeader, []byte, error)  { l.add("damaged") }
+func (l *frameLog) doubt(sign)                          {}
 func (l *frameLog) waiting() *call                      { return l.pending }
 func (l *frameLog) charset() charset                    { return l.set }
 
@@ -65,11 +68,17 @@ func framingCases() []framingCase {
 		{"an empty line before the body", "", "+CBM: 88\r\n\r\n" + body, list("pdu 88")},
 		{"a short page", "", "+CBM: 7\r\n001011120F1141\r\n", list("pdu 7")},
 		{"a whole page, miscounted", "", "+CBM: 82\r\n" + body, list("pdu 88")},
-		{"a page that lost bytes", "", "+CBM: 88\r\n" + body[4:] + page, list("bad", "pdu 88")},
-		{"bad hex", "", "+CBM: 88\r\nZZ" + body + page, list("bad", "pdu 88")},
+		{"a page that lost bytes", "", "+CBM: 88\r\n" + body[4:] + page, list("damaged", "pdu 88")},
+		{"bad hex", "", "+CBM: 88\r\nZZ" + body + page, list("damaged", "pdu 88")},
 		{"no body", "", "+CBM: 88\r\n" + page, list("bad", "pdu 88")},
-		{"no body, then a boot", "", "+CBM: 88\r\nRDY\r\n", list("RDY")},
-		{"no body, then digits", "AT+CCID", "+CBM: 88\r\n\r\n89001012012341234012\r\n\r\nOK\r\n", list("89001012012341234012", "OK")},
+		{"no body, then a boot", "", "+CBM: 88\r\nRDY\r\n", list("RDY", "bad")},
+		{"a page that lost half", "", "+CBM: 88\r\n" + body[88:], list("damaged")},
+		{"a page that lost a digit, after an empty line", "", "+CBM: 88\r\n\r\n" + body[1:], list("damaged")},
+		{"a page that lost its end and the line end", "", "+CBM: 88\r\n" + body[:99] + page[2:], list("damaged", "pdu 88")},
+		{"a page that stops", "", "+CBM: 88\r\n" + body[:100], list("damaged")},
+		{"a UMTS message cut to the length of a page", "", "+CBM: 90\r\n01111200100F01" + body[14:], list("damaged")},
+		{"MediaTek's header, after noise", "", "~~+ECBMWAC: 88\r\n" + body, list("~~", "pdu 88")},
+		{"no body, then digits", "AT+CCID", "+CBM: 88\r\n\r\n89001012012341234012\r\n\r\nOK\r\n", list("89001012012341234012", "OK", "bad")},
 		{"OK between header and body", "AT", "+CBM: 88\r\n\r\nOK\r\n" + body, list("OK", "pdu 88")},
 		{"in mid-echo", "AT+CSCB?", "AT+CS" + page + "CB?\r", list("AT+CS", "pdu 88", "CB?")},
 		{"in mid-echo, on the same line", "AT+CSCB?", "AT+CS" + page[2:], list("AT+CS", "pdu 88")},
@@ -87,6 +96,15 @@ func framingCases() []framingCase {
 		{"text with no body, then a page", "", textHeader + page, list("bad", "pdu 88")},
 		{"text with no body, then a boot", "", textHeader + "\r\nRDY\r\n", list("RDY", "bad")},
 		{"OK between header and text", "AT", textHeader + "\r\nOK\r\n" + padded("a")[len(textHeader):], list("OK", "text a")},
+		{"an empty text", "", textHeader + "\r\n" + padded("a"), list("text ", "text a")},
+		{"unpadded text, then a call", "", textHeader + "a\r\n\r\nRING\r\n\r\n+CLIP: \"1\",129\r\n", list("text a", "RING", `+CLIP: "1",129`)},
+		{"unpadded text, then a call with no empty line", "", textHeader + "a\r\nRING\r\n", list("text a", "RING")},
+		{"unpadded text, then an SMS", "", textHeader + "a\r\n" + sms + "\r\nprivate\r\n", list("text a", "sms")},
+		{"unpadded text, then an SMS with no empty line", "", textHeader + "a" + sms + "\r\nprivate\r\n", list("text a", "sms")},
+		{"an SMS that pads the text to a page", "", padded("a\r\n" + sms + "\r\nprivate"), list("text a", "sms")},
+		{"unpadded text, then a banner", "", textHeader + "a\r\n\r\n+MATREADY\r\n", list("text a", "+MATREADY")},
+		{"unpadded text, then a long line", "", textHeader + "a\r\n\r\n" + body, list("text a", strings.TrimSpace(body))},
+		{"UCS-2 unpacked", "", "+CBM: 16,4370,72,1,1\r\n\x00A\n\x04\r\x00z\r\n\r\nRING\r\n", list("text \x00A\n\x04\r\x00z", "RING")},
 		{"UCS-2 in text mode", "", "+CBM: 16, 4370, 72, 1, 1\r\n0041\r\nOK\r\n", list("text 0041", "OK")},
 
 		{"an SMS in PDU mode", "", "+CBM: 88\r\n\r\n+CMT: ,81\r\n" + body + page, list("bad", "sms", "pdu 88")},
@@ -95,6 +113,13 @@ func framingCases() []framingCase {
 		{"an SMS with its length", "", sms + ",145,4,0,0,\"+1555\",145,9\r\nOK\r\n\r\nRDY\r\n\r\nRDY\r\n", list("sms", "RDY")},
 		{"an SMS read from storage", "AT+CMGR=1", "+CMGR: 1,,81\r\n" + body + "\r\nOK\r\n", list("sms", "OK")},
 		{"an SMS in a reply", "AT", sms + "\r\nhi\r\n\r\nOK\r\n", list("sms", "OK")},
+		{"an SMS with no length, then a text", "", sms + "\r\nhi\r\n" + textHeader + "a\r\n", list("sms", "text a")},
+		{"an empty SMS, then a text", "", sms + "\r\n\r\n" + padded("a"), list("sms", "text a")},
+		{"an SMS of length 0, then a text", "", sms + ",145,4,0,0,\"+1555\",145,0\r\n\r\n" + padded("a"), list("sms", "text a")},
+		{"an SMS shorter than it says, then a text", "", sms + ",145,4,0,0,\"+1555\",145,150\r\nhi\r\n" + textHeader + "a\r\n", list("sms", "text a")},
+		{"an SMS with no length, then a primary", "", sms + "\r\nhi\r\n\r\n+CPNERU: 1\r\n", list("sms", "+CPNERU: 1")},
+		{"an SMS with its length that reads like a text", "", sms + ",145,4,0,0,\"+1555\",145,28\r\nhi\r\n" + textHeader + "a\r\n", list("sms")},
+		{"SMS listed for another program", "", "+CMGL: 1,1,,81\r\n" + body + page, list("sms", "pdu 88")},
 		{"a long SMS in UCS2", "", sms + "\r\n" + strings.Repeat("0041", smsSeptets) + "\r\n" + page, list("sms", "pdu 88")},
 	}
 }
@@ -111,6 +136,27 @@ func TestFramingWhereverTheInputIsSplit(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// Each text is tried at every length, since it and what follows can add up to a page.
+func TestX1AnUnpaddedTextIsExactlyItself(t *testing.T) {
+	const header, sms = "\r\n+CBM: 16,4370,1,1,1\r\n", "\r\n+CMT: \"+15550100\",,\"26/12/20,03:18:36+00\"\r\n"
+	endings := []string{"", "*URGENT", "*URGENT: leave now", "*URGENT: EVACUATE", "#ALERT: GO, NOW", "*CALL: 112", "+INFO: call 112", "+49 112", "OK", "100%: sure"}
+	followers := []string{"", "RING", "NO CARRIER", `+CMTI: "SM",1`, "+CREG: 1", "^RSSI: 9", "#QSS: 1", "*PSUTTZ: 2026,1", "+CGEV: ME PDN ACT 1", "RDY",
+		sms[2:] + "private", sms[2:], sms[2:] + "one\r\n\r\ntwo"}
+	for _, ending := range endings {
+		for _, follower := range followers {
+			for n := 1; n+len(ending)+4 <= pageSeptets; n++ {
+				text := strings.TrimSuffix(strings.Repeat("a", n)+"\r\n\r\n"+ending, "\r\n\r\n")
+				log := &frameLog{}
+				f := framer{sink: log}
+				f.feed([]byte(header + text + "\r\n\r\n" + follower + "\r\n"))
+				if f.quiet(); len(log.frames) == 0 || log.frames[0] != "text "+text {
+					t.Fatalf("%q and then %q gave %q", text, follower, log.frames)
+				}
+			}
+		}
 	}
 }
 

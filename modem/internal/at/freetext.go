@@ -41,6 +41,8 @@ func (f *framer) feedText(data []byte) []byte {
 	}
 	f.held = append(f.held, data[:end]...)
 	switch {
+	case f.header.hex && isLineOfHex(f.held):
+		f.endText(len(bytes.TrimRight(f.held, lineEnd)))
 	case f.heldLineEnded():
 		body := f.held[:len(f.held)-len(lineEnd)]
 		if f.isWhole(body) {
@@ -60,7 +62,32 @@ func (f *framer) isWhole(body []byte) bool {
 	if length == 0 || utf8.RuneCount(body) != length && countSeptets(body) != length {
 		return false
 	}
-	return f.header.kind == bodySMSText || bytes.HasSuffix(body, []byte("\r\r")) || !bytes.Contains(body, []byte("\n+CBM:"))
+	if f.header.kind == bodySMSText {
+		return true
+	}
+	// A shorter text and the lines after it can add up to a page. Padding rules that out,
+	// but a sender can fake it, and an SMS must never become part of a message.
+	padded := bytes.HasSuffix(body, []byte("\r\r"))
+	lines := strings.Split(string(body), lineEnd)
+	for i := 1; i < len(lines); i++ {
+		header, _ := f.parseHeader(strings.TrimSpace(lines[i]))
+		switch {
+		case header.kind != bodyNone && (!padded || !header.isBroadcast()):
+			return false
+		case padded, f.header.morePages:
+		case lines[i] == "" && i == len(lines)-1, lines[i] != "" && f.endsText(lines[i], false, lines[i-1] == "", ""):
+			return false
+		}
+	}
+	return true
+}
+
+// isLineOfHex reports whether text is one whole line of hex, perhaps in quotes.
+func isLineOfHex(text []byte) bool {
+	const fewest = 8 // digits, unless a full line end follows: septets can be anything
+	digits := bytes.Trim(text, hexWrapping)
+	return len(digits) > 0 && onlyOf(string(digits), hexDigits) &&
+		(bytes.HasSuffix(text, []byte(lineEnd)) || len(digits) >= fewest && text[len(text)-1] == '\n')
 }
 
 // countSeptets allows for the characters that take an escape (TS 23.038 6.2.1.1).
@@ -74,10 +101,16 @@ func countSeptets(text []byte) int {
 	return n
 }
 
-// quiet tells the framer that no more of the held text is coming.
+// quiet tells the framer that no more of the held text, or of a body, is coming.
 func (f *framer) quiet() {
-	if f.holdsText() && len(bytes.TrimSpace(f.held)) == 0 {
+	switch {
+	case f.awaitsBody():
+		f.stopWaiting()
+	case !f.holdsText(), len(bytes.TrimSpace(f.held)) > 0:
+	case len(f.held) == 0:
 		f.expect(frameHeader{})
+	default:
+		f.endText(0)
 	}
 	for len(bytes.TrimSpace(f.held)) > 0 {
 		f.cutText()
@@ -93,7 +126,8 @@ func (f *framer) cutText() {
 		line, _, ended := strings.Cut(text[start:], lineEnd)
 		before, next := strings.TrimRight(text[:start], lineEnd), start+len(line)+len(lineEnd)
 		if line != "" && f.endsText(line, before == "", blank, text[min(next, len(text)):]) {
-			if before == "" {
+			// Two line ends before a header are those of an empty text and of the header.
+			if before == "" && (start < 2*len(lineEnd) || !f.startsUnit(line)) {
 				f.resumeText(line, min(next, len(text)))
 			} else {
 				f.endText(len(before))
@@ -101,7 +135,7 @@ func (f *framer) cutText() {
 			return
 		}
 		// The first line is the body's however long it is: it may be hex.
-		if ended && (last < 0 || utf8.RuneCountInString(text[:start+len(line)]) <= f.textLimit()) {
+		if ended && line != "" && (last < 0 || utf8.RuneCountInString(text[:start+len(line)]) <= f.textLimit()) {
 			last = start + len(line)
 		}
 		start, blank = next, line == ""
@@ -124,17 +158,26 @@ func (f *framer) endsText(line string, first, afterBlank bool, following string)
 	case afterBlank && waiting != nil && (kind.isFinal() || name != "" && name == waiting.name):
 		return true
 	case f.header.kind == bodySMSText:
-		// Anybody can send an SMS, so a header counts only if its body ends beyond
-		// where the SMS could.
-		return name == "+CBM" && utf8.RuneCount(f.held)-len(lineEnd) > f.textLimit() &&
-			!strings.Contains(strings.TrimSpace(following), "\n")
-	case name == "+CBM":
-		header, err := f.parseHeader(line)
-		return err == nil && header.kind != bodyNone
+		// Anybody can send an SMS, and it may read like a report. With no length to tell, a
+		// report counts if the modem could have printed it here. One in PDU form is out of
+		// place in text mode, so it counts only if it ends beyond where the SMS could.
+		header, _ := f.parseHeader(line)
+		beyond := utf8.RuneCount(f.held)-len(lineEnd) > f.textLimit() && !strings.Contains(strings.TrimSpace(following), "\n")
+		return isReport(name) && (beyond || afterBlank && (name != "+CBM" || header.fields != ""))
+	case f.startsUnit(line):
+		return true
 	case first:
-		return afterBlank && kind != lineUnknown
+		return afterBlank && (kind.isFinal() || looksUnsolicited(line))
+	case !afterBlank:
+		return line == "RING" || name != "" && kind == lineNotice
 	}
-	return afterBlank && name != ""
+	return looksUnsolicited(line)
+}
+
+// startsUnit reports whether line is the header of a broadcast or an SMS.
+func (f *framer) startsUnit(line string) bool {
+	header, _ := f.parseHeader(line)
+	return header.kind != bodyNone
 }
 
 // endText delivers the first n held bytes as the body, and reads the rest again.
@@ -144,8 +187,11 @@ func (f *framer) endText(n int) {
 	switch {
 	case header.kind == bodySMSText:
 		f.sink.shortMessage(header.name)
-	case n == 0:
-		f.sink.skip(errNoBody)
+		if header.length == 0 && bytes.Contains(append([]byte(lineEnd), f.held[:n]...), []byte(lineEnd+lineEnd)) {
+			f.sink.doubt(signHidden)
+		}
+	case n == 0 && header.hex:
+		f.sink.lost(header, errNoBody)
 	default:
 		f.sink.text(header, f.held[:n])
 	}

@@ -2,7 +2,6 @@ package at
 
 import (
 	"errors"
-	"fmt"
 	"os"
 	"strings"
 	"sync/atomic"
@@ -11,6 +10,8 @@ import (
 	"golang.org/x/time/rate"
 
 	"cbd/internal/plain"
+	"cbd/internal/salvage"
+	"cbd/internal/vendorlines"
 	"cbd/modem/internal/source"
 	"cbd/pdu"
 )
@@ -21,10 +22,14 @@ var errNoise = errors.New("line is not text")
 // pages and cell changes in the order of the wire, and it never waits for a
 // command.
 type receiver struct {
-	unit   *Unit
-	framer framer
-	cells  cellTracker
-	pages  []pdu.Page
+	unit      *Unit
+	framer    framer
+	cells     cellTracker
+	pages     []pdu.Page
+	collector salvage.Collector
+	// parts joins a message that comes in several lines. partsDue is when to stop waiting.
+	parts    vendorlines.Joiner
+	partsDue time.Time
 	// stale says that the next result belongs to a probe that was given up.
 	stale bool
 	// echoOff says that the latest command to be answered was not echoed.
@@ -43,7 +48,9 @@ type receiver struct {
 	echoReturned atomic.Bool
 	stored       storedQueue
 	doubts       *doubts
-	losses       lossRecord
+	// lastRound is when the session last did anything, which serves as a rough clock.
+	lastRound atomic.Pointer[time.Time]
+	losses    lossRecord
 }
 
 func newReceiver(u *Unit) *receiver {
@@ -52,7 +59,8 @@ func newReceiver(u *Unit) *receiver {
 	r := &receiver{unit: u, doubts: newDoubts(patience), cardRepeats: rate.NewLimiter(rate.Every(3*patience.Recheck), cardRepeats)}
 	r.losses.changed = func() { u.tasks.add(taskStatus) }
 	r.framer.sink = r
-	r.cells = cellTracker{emit: u.emit, ask: u.tasks.add}
+	r.lastRound.Store(new(time.Time))
+	r.cells = cellTracker{emit: r.moved, ask: u.tasks.add}
 	r.set.Store(new(charset))
 	return r
 }
@@ -63,33 +71,89 @@ func (r *receiver) run(port *os.File) error {
 	if err != nil {
 		return err
 	}
-	timed := false
+	var quietAt, deadline time.Time
 	for {
 		data, err := reader.read()
 		r.framer.feed(data)
-		if err != nil {
-			r.framer.quiet()
-			if !errors.Is(err, os.ErrDeadlineExceeded) {
-				return err
-			}
+		if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+			r.end()
+			return err
 		}
-		if holds := r.framer.holdsText(); holds || timed {
-			timed = holds
-			if err := port.SetReadDeadline(r.textDeadline()); err != nil {
-				return err
-			}
+		if err == nil && deadline.IsZero() && !r.awaitsMore() {
+			continue
+		}
+		now := time.Now()
+		if err != nil && !quietAt.IsZero() && !now.Before(quietAt) {
+			r.framer.quiet()
+			quietAt = r.quietTime(now)
+		} else if err == nil {
+			quietAt = r.quietTime(now)
+		}
+		deadline = earliest(quietAt, r.expire(now))
+		if err := port.SetReadDeadline(deadline); err != nil {
+			r.end()
+			return err
 		}
 	}
 }
 
-func (r *receiver) textDeadline() time.Time {
+// awaitsMore reports whether anything is unfinished, and so needs a deadline.
+func (r *receiver) awaitsMore() bool {
+	return r.framer.holdsText() || r.framer.awaitsBody() || r.parts.Waiting() || !r.collector.Idle()
+}
+
+// quietTime returns when silence will mean that the framer gets no more, or the zero time.
+func (r *receiver) quietTime(now time.Time) time.Time {
+	patience := &r.unit.owner.Patience
 	switch {
-	case !r.framer.holdsText():
-		return time.Time{}
-	case r.framer.heldLineEnded():
-		return time.Now().Add(r.unit.owner.Patience.TextGap)
+	case r.framer.holdsText() && r.framer.heldLineEnded():
+		return now.Add(patience.TextGap)
+	case r.framer.holdsText():
+		return now.Add(patience.TextEnd)
+	case r.framer.awaitsBody():
+		return now.Add(patience.Command)
 	}
-	return time.Now().Add(r.unit.owner.Patience.TextEnd)
+	return time.Time{}
+}
+
+// expire passes on the messages that have waited long enough for their other parts. It
+// returns when the next will have, or the zero time. No damaged one waits while the device may
+// sleep, since that would hold up a warning (rule H3).
+func (r *receiver) expire(now time.Time) time.Time {
+	if r.parts.Waiting() && !now.Before(r.partsDue) {
+		r.joined(r.parts.Flush(r.pages[:0]))
+	}
+	if r.unit.owner.asleep.Load() {
+		r.collector.StopWaiting()
+	}
+	r.passOnTexts(now)
+	if r.parts.Waiting() {
+		return earliest(r.partsDue, r.collector.Deadline())
+	}
+	return r.collector.Deadline()
+}
+
+// end passes on all that is unfinished.
+func (r *receiver) end() {
+	r.framer.quiet()
+	r.joined(r.parts.Flush(r.pages[:0]))
+	r.collector.End()
+	r.passOnTexts(time.Now())
+}
+
+// earliest returns the earlier of two times, of which a zero one stands for never.
+func earliest(a, b time.Time) time.Time {
+	if a.IsZero() || !b.IsZero() && b.Before(a) {
+		return b
+	}
+	return a
+}
+
+// moved reports a change of cell. Damaged messages belong to the cell before.
+func (r *receiver) moved(event source.Event) {
+	r.collector.End()
+	r.passOnTexts(time.Now())
+	r.unit.emit(event)
 }
 
 func (r *receiver) waiting() *call   { return r.pending.Load() }
@@ -108,43 +172,6 @@ func (r *receiver) doubt(s sign) {
 	}
 }
 
-func (r *receiver) octets(h frameHeader, octets []byte) {
-	if r.unit.trace.on() {
-		r.unit.trace.broadcast(h.name, octets)
-	}
-	var err error
-	if r.pages, err = pdu.Parse(r.pages[:0], octets); err != nil {
-		r.skip(err) // the pages before the damage are still good
-	}
-	for i := range r.pages {
-		r.deliver(h.name, &r.pages[i])
-	}
-}
-
-func (r *receiver) text(h frameHeader, body []byte) {
-	page, err := parseTextPage(h, body, r.charset())
-	r.rebuilt(h.name, page, err)
-}
-
-// rebuilt delivers a page that did not come as a PDU.
-func (r *receiver) rebuilt(name string, page pdu.Page, err error) {
-	if err != nil {
-		r.skip(fmt.Errorf("%s: %w", name[1:], err))
-		return
-	}
-	r.unit.trace.broadcast(name+" in text mode", page.Bytes())
-	r.deliver(name, &page)
-}
-
-func (r *receiver) deliver(name string, page *pdu.Page) {
-	if name == "+CMGR" {
-		r.waiting().found(slotBroadcast)
-	}
-	r.losses.note(intact)
-	r.unit.count.pages.Add(1)
-	r.unit.owner.outbox.Emit(source.Event{Kind: source.PageHeard, Modem: r.unit.name, Page: *page})
-}
-
 func (r *receiver) shortMessage(name string) {
 	if name == "+CMGR" {
 		r.waiting().found(slotSMS)
@@ -155,8 +182,7 @@ func (r *receiver) shortMessage(name string) {
 func (r *receiver) modemLine(line string) {
 	c := r.waiting()
 	name, rest := splitLine(line)
-	if page, isPrimary, err := parseVendorPrimary(name, rest); isPrimary && (c == nil || c.name != name) {
-		r.rebuilt(name, page, err)
+	if (c == nil || c.name != name) && r.vendorReport(name, rest) {
 		return
 	}
 	if c.echoes(line) {
@@ -184,6 +210,7 @@ func (r *receiver) modemLine(line string) {
 		if c.owns(name) {
 			c.add(line)
 		} else if !known && kind != lineNotice {
+			r.strayHex(line)
 			r.doubt(signOf(line))
 		}
 	case kind == lineUnknown:
@@ -193,9 +220,11 @@ func (r *receiver) modemLine(line string) {
 
 // bareLine takes an unknown line with no name: a reply, a banner, a stray echo or noise.
 func (r *receiver) bareLine(c *call, line string) {
-	if printable(line) != line {
+	switch {
+	case r.strayHex(line):
+	case printable(line) != line:
 		r.unit.skip(errNoise)
-	} else if c != nil && !strings.HasPrefix(line, "AT") && nameLength(line) == 0 {
+	case c != nil && !strings.HasPrefix(line, "AT") && nameLength(line) == 0:
 		if c.add(line); c.takesBareLines() {
 			return
 		}

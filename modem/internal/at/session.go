@@ -204,6 +204,8 @@ func (s *session) nextRetry(done task, current <-chan time.Time) <-chan time.Tim
 // work does one round of tasks.
 func (s *session) work(todo task) {
 	s.broken = nil
+	now := time.Now()
+	s.receiver.lastRound.Store(&now)
 	s.receiver.silent.Store(false)
 	if todo.has(taskBoot) {
 		s.inStep, s.greeted, s.failure, s.listed = false, false, nil, nil

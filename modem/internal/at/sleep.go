@@ -34,6 +34,8 @@ func (u *Unit) prepareSleep(ctx context.Context) error {
 	if s == nil {
 		return nil
 	}
+	// This has the receiver look at what it is holding back. It fails only on a closed port.
+	_ = s.port.SetReadDeadline(time.Now())
 	_, err := s.submit(ctx, func() ([]string, error) {
 		err := s.pauseCellReports()
 		s.settleDoubts()

@@ -4,11 +4,19 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"cbd/internal/salvage"
 	"cbd/pdu"
+)
+
+const (
+	pageContent = 82
+	// hexWrapping is what may stand around a body in hex.
+	hexWrapping = " \r\n\""
 )
 
 // A charset is a value of +CSCS (TS 27.007 5.5).
@@ -53,6 +61,9 @@ func parseTextPage(header frameHeader, body []byte, set charset) (pdu.Page, erro
 		return pageFromHex(values, body)
 	}
 	if !printsAsText(values.number(2)) {
+		if digits := bytes.Trim(body, hexWrapping); len(digits) == 2*(pageContent-1) && isUCS2(values.number(2)) {
+			return pdu.Page{}, errors.New("a page of UCS-2 is one octet short")
+		}
 		return pdu.ParseTextMode(header.fields, string(body))
 	}
 	if set == charsetHex {
@@ -75,6 +86,31 @@ func parseTextPage(header frameHeader, body []byte, set charset) (pdu.Page, erro
 	}
 	return pdu.ParseTextMode(header.fields, text)
 }
+
+// damagedTextPage returns what there is to salvage of a page that parseTextPage has
+// refused. That is the header at least, if it is sound, so that a warning is announced.
+func damagedTextPage(header frameHeader, body []byte, set charset) (salvage.Line, bool) {
+	values := splitFields(header.fields)
+	bare, err := pageFromContent(values, nil)
+	line := salvage.Line{Digits: hex.AppendEncode(nil, bare.Bytes()), Octets: pageSize, HeaderSound: true}
+	if set == charsetHex && len(body) == 2*pageSeptets {
+		body, _ = hex.AppendDecode(nil, body) // an error leaves too few
+		set = charsetGSM
+	}
+	switch digits := bytes.Trim(body, hexWrapping); {
+	case printsAsText(values.number(2)) && set.isHex():
+	case isMostlyHex(string(digits)) && len(digits) < 2*pageSeptets:
+		line.Digits = append(line.Digits, digits...)
+	case set == charsetGSM && len(body) == pageSeptets && isUCS2(values.number(2)):
+		// The modem has unpacked the page as if it were 7-bit. Only this character set shows
+		// every septet as it is, and none shows the last bits of the page.
+		line.Digits = hex.AppendEncode(line.Digits, packSeptets(body)[:pageContent-1])
+		line.StartOnly, line.Converted = true, true
+	}
+	return line, err == nil
+}
+
+func isUCS2(coding int) bool { return coding == 0x11 || coding&0xec == 0x48 }
 
 func fromLatin1(octets []byte) string {
 	var text strings.Builder
