@@ -38,7 +38,7 @@ type Source struct {
 	paths     []string
 	inspector Inspector
 	outbox    *source.Outbox
-	trace     *traceLog // nil without Config.Trace
+	trace     *source.Trace // nil without Config.Trace
 
 	asleep atomic.Bool // from PrepareSleep until Resume
 
@@ -54,7 +54,7 @@ func New(config source.Config, outbox *source.Outbox, inspector Inspector, paths
 		config: config, paths: paths, inspector: inspector, outbox: outbox, units: make(map[source.Name]*Unit),
 	}
 	if config.Trace != nil {
-		s.trace = newTraceLog(config.Trace)
+		s.trace = source.NewTrace(config.Trace)
 	}
 	for _, path := range paths {
 		s.UnitFor(source.Name(path))
@@ -66,7 +66,7 @@ func New(config source.Config, outbox *source.Outbox, inspector Inspector, paths
 func (s *Source) Run(ctx context.Context) {
 	var workers sync.WaitGroup
 	if s.trace != nil {
-		workers.Go(func() { s.trace.run(ctx) })
+		workers.Go(func() { s.trace.Run(ctx) })
 	}
 	for _, path := range s.paths {
 		workers.Go(func() { s.UnitFor(source.Name(path)).Run(ctx, namedPort{s, path}) })

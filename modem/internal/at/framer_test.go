@@ -229,7 +229,7 @@ func FuzzReceiver(f *testing.F) {
 	f.Add("AT+COPS?", "+CEREG: 1,\"1A\",\"2B\",7\r\n+COPS: 0,2,\"26201\"\r\n+ETWS: 384,4352,1\r\n+CBMI: \"BM\",1\r\n", uint8(2))
 	f.Fuzz(func(t *testing.T, command, input string, size uint8) {
 		r, outbox := idleReceiver(len(input) + 2)
-		r.unit.trace = newTracer(&traceLog{}, "modem")
+		r.unit.trace = newTracer(&source.Trace{}, "modem")
 		r.set.Store(&[]charset{"IRA", charsetGSM, charsetUCS2, charsetHex}[size%4])
 		if command != "" {
 			c := newCall(command)

@@ -179,7 +179,7 @@ func FuzzReplies(f *testing.F) {
 				t.Errorf("%v is widened to %v", f.channels, wide)
 			}
 		}
-		if traced := traceLine("m", '<', maskLine(nil, line, classifyLine(line))); strings.IndexAny(traced, "\r\n\x1b") != len(traced)-1 {
+		if traced := source.TraceLine("m", '<', maskLine(nil, line, classifyLine(line))); strings.IndexAny(traced, "\r\n\x1b") != len(traced)-1 {
 			t.Errorf("traced as %q", traced)
 		}
 	})

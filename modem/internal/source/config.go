@@ -32,7 +32,8 @@ type Config struct {
 	// AllowSavedChanges permits changes that affect the whole module and that it
 	// saves. Without it they appear in Status.Advice.
 	AllowSavedChanges bool
-	// Trace receives the AT dialogue, with personal data masked.
+	// Trace receives the dialogue with each modem, with personal data masked. Each source
+	// writes to it from a goroutine of its own.
 	Trace io.Writer
 	Log   *slog.Logger
 	// Sysfs, Dev and Proc are /sys, /dev and /proc if empty. Lock files and
