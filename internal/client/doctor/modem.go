@@ -51,7 +51,7 @@ func examineDevice(m dbusapi.ModemStatus, daemon int) (port, rivals Finding) {
 		return Finding{Check: checkPort, Result: OK, Text: "it is reached over QRTR"},
 			Finding{Check: checkRivals, Result: OK, Text: "QRTR serves several programs at once"}
 	}
-	if m.Device == "" || strings.HasPrefix(m.Device, "/org/freedesktop/") {
+	if isManaged(m) {
 		return Finding{Check: checkPort, Result: OK, Text: "ModemManager has it"},
 			Finding{Check: checkRivals, Result: OK, Text: "ModemManager shares it"}
 	}
@@ -60,6 +60,10 @@ func examineDevice(m dbusapi.ModemStatus, daemon int) (port, rivals Finding) {
 		holders = slices.DeleteFunc(p.Holders, func(h modem.Holder) bool { return h.PID == daemon })
 	}
 	return Finding{Check: checkPort, Result: OK, Text: "the daemon may use " + m.Device}, rivalsFinding(m.Device, holders)
+}
+
+func isManaged(m dbusapi.ModemStatus) bool {
+	return m.Device == "" || strings.HasPrefix(m.Device, "/org/freedesktop/")
 }
 
 func stateFinding(state dbusapi.State, model string) Finding {
@@ -93,6 +97,9 @@ func networkFinding(m dbusapi.ModemStatus) Finding {
 func channelsFinding(m dbusapi.ModemStatus) Finding {
 	if m.State != dbusapi.Listening && m.State != dbusapi.Off {
 		return Finding{Check: checkChannels, Result: Unknown, Text: "the list has not been read back"}
+	}
+	if isManaged(m) {
+		return Finding{Check: checkChannels, Result: OK, Text: "ModemManager has accepted " + m.Channels}
 	}
 	return Finding{Check: checkChannels, Result: OK, Text: "read back as " + m.Channels}
 }
