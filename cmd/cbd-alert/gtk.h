@@ -27,6 +27,7 @@ void surface_wake(void);
 // widgets.c: what goes into it. Text is never read as markup.
 double text_height(void);
 void widget_clear(GtkWidget *box);
+void widget_keep_to_one_line(GtkWidget *widget);
 void widget_expand(GtkWidget *widget);
 GtkWidget *add_box(GtkWidget *parent, const char *class, bool horizontal);
 GtkWidget *add_label(GtkWidget *parent, const char *class, const char *text);

@@ -33,16 +33,16 @@ type shape struct {
 	margin pixels
 	// low says that height is scarce, as on a phone held sideways.
 	low bool
-	// narrow says that the text is so large that few words fit on a line.
-	narrow bool
+	// crowded says that the text is very large for the screen.
+	crowded bool
 }
 
 func shapeFor(width, height, text pixels) shape {
-	const longestLine, narrowLine, lowScreen = 50, 17, 30 // in heights of the text
+	const longestLine, crowdedScreen, lowScreen = 50, 17, 30 // in heights of the text
 	return shape{
-		margin: max(leastMargin, (width-longestLine*text)/2),
-		low:    width > height && height < lowScreen*text,
-		narrow: width < narrowLine*text,
+		margin:  max(leastMargin, (width-longestLine*text)/2),
+		low:     width > height && height < lowScreen*text,
+		crowded: min(width, height) < crowdedScreen*text,
 	}
 }
 
@@ -53,8 +53,9 @@ func (s *screen) style() string {
 	if s.shape.low {
 		css += ".header, .footer { padding-top: 8px; padding-bottom: 8px; } button.main { min-height: 44px; }\n"
 	}
-	if s.shape.narrow {
-		css += ".heading, button.main { font-size: 1.1em; } .paragraph { font-size: 1.05em; } .title, .time { font-size: 0.85em; }\n"
+	if s.shape.crowded {
+		css += ".heading, button.main { font-size: 1.1em; } .paragraph { font-size: 1.05em; }\n" +
+			".title, .time, .ribbon, .mark { font-size: 0.85em; } .others { font-size: 0.7em; }\n"
 	}
 	return css
 }
@@ -86,7 +87,7 @@ func (s *screen) drawPage() {
 
 func (s *screen) drawHeader(page alert.Page) {
 	_, colour := look.LevelColours(page.Level)
-	header := s.page().addBox("header", !s.shape.narrow)
+	header := s.page().addBox("header", s.shape.low || !s.shape.crowded)
 	header.addIcon(fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" width="24" height="24">`+
 		`<path d="%s" fill="none" stroke="%s" stroke-width="2" stroke-linecap="round" stroke-linejoin="round"/></svg>`,
 		look.LevelIcon(page.Level), colour), iconSize)
@@ -126,6 +127,9 @@ func (s *screen) drawFooter() {
 		s.addButton(others, "later", s.view.Later, laterButton)
 	}
 	s.addButton(footer, "main", s.view.Main, mainButton).expand().focus()
+	// GTK makes room for a label as it would wrap at its narrowest, which could push the
+	// buttons off the screen.
+	footer.keepToOneLine()
 }
 
 func (s *screen) addButton(parent widget, style class, button alert.Button, number buttonNumber) widget {

@@ -37,7 +37,10 @@ static void cover_screen(GtkWindow *window) {
   gtk_layer_set_namespace(window, "cbd-alert");
   gtk_layer_set_layer(window, GTK_LAYER_SHELL_LAYER_OVERLAY);
   gtk_layer_set_keyboard_mode(window, GTK_LAYER_SHELL_KEYBOARD_MODE_EXCLUSIVE);
-  gtk_layer_set_exclusive_zone(window, -1); // This covers the panels too.
+  // A zone of -1 covers the panels too. phoc, however, draws Phosh's notification banners
+  // over every surface that does not claim a zone, so there the window claims one pixel.
+  bool phoc = gdk_wayland_display_query_registry(gdk_display_get_default(), "phosh_private");
+  gtk_layer_set_exclusive_zone(window, phoc ? 1 : -1);
   for (GtkLayerShellEdge edge = 0; edge < GTK_LAYER_SHELL_EDGE_ENTRY_NUMBER; edge++)
     gtk_layer_set_anchor(window, edge, TRUE);
 }

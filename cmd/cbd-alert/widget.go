@@ -61,6 +61,9 @@ func (s *screen) describe(name, description string) {
 func (w widget) clear() { C.widget_clear(w.gtk) }
 func (w widget) focus() { C.gtk_widget_grab_focus(w.gtk) }
 
+// keepToOneLine has every label inside a widget shortened, rather than wrapped.
+func (w widget) keepToOneLine() { C.widget_keep_to_one_line(w.gtk) }
+
 // expand gives a widget the spare width of its row.
 func (w widget) expand() widget {
 	C.widget_expand(w.gtk)

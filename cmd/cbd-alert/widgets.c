@@ -26,6 +26,17 @@ static void destroy(GtkWidget *widget, gpointer data) { gtk_widget_destroy(widge
 
 void widget_clear(GtkWidget *box) { gtk_container_foreach(GTK_CONTAINER(box), destroy, NULL); }
 
+static void keep_to_one_line(GtkWidget *widget, gpointer data) {
+  if (GTK_IS_CONTAINER(widget)) {
+    gtk_container_foreach(GTK_CONTAINER(widget), keep_to_one_line, NULL);
+  } else if (GTK_IS_LABEL(widget)) {
+    gtk_label_set_line_wrap(GTK_LABEL(widget), FALSE);
+    gtk_label_set_ellipsize(GTK_LABEL(widget), PANGO_ELLIPSIZE_MIDDLE);
+  }
+}
+
+void widget_keep_to_one_line(GtkWidget *widget) { keep_to_one_line(widget, NULL); }
+
 void widget_expand(GtkWidget *widget) { gtk_widget_set_hexpand(widget, TRUE); }
 
 GtkWidget *add_box(GtkWidget *parent, const char *class, bool horizontal) {

@@ -162,10 +162,10 @@ func (in *input) tap(at, screen image.Point) {
 	in.sync()
 }
 
-// scroll turns the wheel down by some notches, over the screen's left edge.
+// scroll turns the wheel down by some notches, over the screen's right edge.
 func (in *input) scroll(notches int) {
 	const vertical, notch = 0, 10 << 8
-	in.moveTo(image.Pt(0, 50), image.Pt(200, 100))
+	in.moveTo(image.Pt(96, 50), image.Pt(100, 100))
 	in.send(in.pointer, pointerAxis, now(), vertical, word(notches*notch))
 	in.send(in.pointer, pointerFrame)
 	in.sync()

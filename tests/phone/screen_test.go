@@ -29,7 +29,10 @@ type reading struct {
 
 func (r reading) String() string { return strings.Join(r.words, " ") }
 
-func (r reading) has(text string) bool { return strings.Contains(r.String(), text) }
+// has passes over full stops, which tesseract often misses.
+func (r reading) has(text string) bool {
+	return strings.Contains(strings.ReplaceAll(r.String(), ".", ""), strings.ReplaceAll(text, ".", ""))
+}
 
 func (p *phone) command(program string, arguments ...string) *exec.Cmd {
 	cmd := exec.CommandContext(p.T.Context(), program, arguments...)

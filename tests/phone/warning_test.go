@@ -74,7 +74,7 @@ func TestW3AnotherNotificationDoesNotDisplaceIt(t *testing.T) {
 	p.see("Extreme alert", "Flash flood")
 	p.notifyAsAnotherApp("Dinner")
 	for range 3 {
-		if r := p.read(); !r.has("Flash flood") || !r.has("danger.") || !r.has("Silence") {
+		if r := p.read(); r.has("Dinner") || !r.has("Extreme alert") || !r.has("Flash flood") || !r.has("Silence") {
 			t.Fatalf("the screen says %q", r)
 		}
 	}
@@ -114,14 +114,21 @@ func TestW3WindowStaysOverALockThatComesLater(t *testing.T) {
 	p.see("Dismiss")
 }
 
+// A headless output goes on drawing when it is off, so this goes by Phosh's own word.
 func TestW3DarkScreenIsWoken(t *testing.T) {
 	const displays, off = "org.gnome.Mutter.DisplayConfig", int32(3)
 	p := newPhone(t, options{locked: true})
 	p.see(lockScreen)
 	config := p.session.Object(displays, "/org/gnome/Mutter/DisplayConfig")
 	testbed.Check(t, config.SetProperty(displays+".PowerSaveMode", dbus.MakeVariant(off)))
-	p.eventually("the screen to go dark", func() bool { return p.command("grim", p.Dir+"/dark.png").Run() != nil })
+	isOff := func() bool {
+		var mode int32
+		testbed.Check(t, config.StoreProperty(displays+".PowerSaveMode", &mode))
+		return mode == off
+	}
+	p.eventually("Phosh to have the screen off", isOff)
 	p.send(extreme, flood)
+	p.eventually("Phosh to have the screen on", func() bool { return !isOff() })
 	p.agent.WaitOutput("the window is on the screen")
 	p.see("Flash flood", "danger.")
 }

@@ -127,7 +127,7 @@ func (a *agent) fillWarning(n *notify.Note, i *item) {
 		about, n.Summary = append(about, n.Summary), oneLine(m.Text)
 	}
 	about = slices.DeleteFunc(append(about, alert.Received(t, m, time.Now())), func(s string) bool { return s == "" })
-	n.Body = append(body(m), notify.Span{Text: "\n" + strings.Join(about, "\n"), Italic: true})
+	n.Body = append(body(m), notify.Span{Text: "\n" + strings.Join(about, " · "), Italic: true})
 }
 
 func (a *agent) setUrgency(n *notify.Note, i *item) {
