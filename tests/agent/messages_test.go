@@ -106,6 +106,32 @@ func TestD10BacklogTakesItsTurnAndMakesOneChime(t *testing.T) {
 	r.eventually("what was read elsewhere to go", func() bool { return len(s.notes()) == 1 })
 }
 
+func TestS1NoNoteShowsTheNumberOfACardsChannel(t *testing.T) {
+	r, s := newDesktop(t)
+	_, err := r.modem.Do("card cbmi 45678")
+	testbed.Check(t, err)
+	r.send(45678, "For subscribers")
+	prompt := s.wait("Operator message", "show")
+	s.invoke(prompt, "show")
+	for _, n := range []note{prompt, s.wait("For subscribers")} {
+		equal(t, "the number is in "+n.summary+n.body, strings.Contains(n.summary+n.body, "45678"), false)
+	}
+}
+
+func TestAgentSpeaksTheUsersLanguageAndTheBusDoesNot(t *testing.T) {
+	r := newRig(t)
+	r.language = "de"
+	s := r.startServer(serverOptions{})
+	r.startAgent("--grace", "100ms")
+	id := r.send(extreme, "Flood")
+	equal(t, "the title", s.wait("Flood").summary, "Extreme Gefahr")
+	equal(t, "the label on the bus", strings.ToLower(r.message(id).Label), "extreme alert")
+	r.drill(false)
+	equal(t, "the drill's title", s.wait("Dies ist ein Probealarm").summary, "PROBEALARM")
+	r.modem.Unplug()
+	s.wait("Warnungen können nicht empfangen werden")
+}
+
 func TestD9ImmediateMessageIsOneQuietLine(t *testing.T) {
 	r := newRig(t)
 	s := r.startServer(serverOptions{})

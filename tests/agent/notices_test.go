@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"cbd/dbusapi"
+	"cbd/internal/simulator/modemsim"
 	"cbd/internal/simulator/testbed"
 )
 
@@ -28,15 +29,19 @@ func TestH1LastingImpairmentIsToldUntilItEnds(t *testing.T) {
 	const impaired = "Warnings may be missed"
 	r := newRig(t)
 	s := r.startServer(serverOptions{})
+	r.daemon.Stop()
+	second := r.Modem(modemsim.Options{})
+	r.StartDaemon()
+	r.WaitProperties("good reception", func(p dbusapi.Properties) bool { return p.Reception == dbusapi.ReceptionOK })
 	r.startAgent("--grace", "100ms")
-	r.modem.LoseCoverage()
+	second.LoseCoverage()
 	equal(t, "the summary", s.wait("not registered on a network").summary, impaired)
 
 	r.modem.Unplug()
 	s.wait(deaf)
 	s.waitGone(impaired)
 	testbed.Check(t, r.modem.Plug())
-	_, err := r.modem.Do("coverage on")
+	_, err := second.Do("coverage on")
 	testbed.Check(t, err)
 	s.waitGone(deaf)
 	s.waitGone(impaired)
