@@ -9,8 +9,8 @@ typedef enum { KEY_SILENCE, KEY_PUT_AWAY } Shortcut;
 // surface.c: the window itself, its place on the screen, and its input.
 typedef struct {
   GtkWidget *window;
-  // The page scrolls, and the footer stays.
-  GtkWidget *page, *footer;
+  // The page scrolls between the top and the footer.
+  GtkWidget *top, *page, *footer;
   bool layered;
 } Surface;
 

@@ -46,16 +46,32 @@ func shapeFor(width, height, text pixels) shape {
 	}
 }
 
+func (s shape) isRoomy() bool { return !s.low && !s.crowded }
+
+// isBrief reports whether a text fits on a phone in larger type. It counts octets, which
+// allows for the width of Han characters.
+func isBrief(paragraphs []alert.Paragraph) bool {
+	const longest, lineBreak = 200, 25
+	length := 0
+	for _, paragraph := range paragraphs {
+		length += len(paragraph.Text) + lineBreak
+	}
+	return length <= longest+lineBreak
+}
+
 func (s *screen) style() string {
 	colour, onColour := look.LevelColours(s.view.Page.Level)
 	css := fmt.Sprintf("@define-color level %s;\n@define-color on_level %s;\n%s", colour, onColour, styleSheet)
 	css += fmt.Sprintf(".header, .ribbon, .body, .footer { padding-left: %[1]dpx; padding-right: %[1]dpx; }\n", s.shape.margin)
+	if s.shape.isRoomy() && isBrief(s.view.Page.Paragraphs) {
+		css += ".paragraph { font-size: 1.65em; }\n"
+	}
 	if s.shape.low {
 		css += ".header, .footer { padding-top: 8px; padding-bottom: 8px; } button.main { min-height: 44px; }\n"
 	}
 	if s.shape.crowded {
 		css += ".heading, button.main { font-size: 1.1em; } .paragraph { font-size: 1.05em; }\n" +
-			".title, .time, .ribbon, .mark { font-size: 0.85em; } .others { font-size: 0.7em; }\n"
+			".title, .time, .ribbon, .mark { font-size: 0.85em; } .others { font-size: 0.7em; } button.choice { font-size: 1em; }\n"
 	}
 	return css
 }
@@ -64,11 +80,13 @@ func (s *screen) drawPage() {
 	page := s.view.Page
 	s.setStyle(s.style())
 	s.describe(page.Heading, page.Spoken())
+	s.top().clear()
 	s.page().clear()
-	s.drawHeader(page)
-	if page.NotReal != "" {
-		s.page().addColumn("stripes")
-		s.page().addLabel("ribbon", page.NotReal)
+	// Where there is room, the level and the mark of a test stay in view as the text scrolls.
+	if s.shape.isRoomy() {
+		s.drawHeader(s.top(), page)
+	} else {
+		s.drawHeader(s.page(), page)
 	}
 	body := s.page().addColumn("body")
 	for _, mark := range page.Marks {
@@ -85,9 +103,9 @@ func (s *screen) drawPage() {
 	}
 }
 
-func (s *screen) drawHeader(page alert.Page) {
+func (s *screen) drawHeader(parent widget, page alert.Page) {
 	_, colour := look.LevelColours(page.Level)
-	header := s.page().addBox("header", s.shape.low || !s.shape.crowded)
+	header := parent.addBox("header", s.shape.low || !s.shape.crowded)
 	header.addIcon(fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" width="24" height="24">`+
 		`<path d="%s" fill="none" stroke="%s" stroke-width="2" stroke-linecap="round" stroke-linejoin="round"/></svg>`,
 		look.LevelIcon(page.Level), colour), iconSize)
@@ -98,6 +116,10 @@ func (s *screen) drawHeader(page alert.Page) {
 	}
 	if page.Time != "" {
 		names.addLabel("time", page.Time)
+	}
+	if page.NotReal != "" {
+		parent.addColumn("stripes")
+		parent.addLabel("ribbon", page.NotReal)
 	}
 }
 

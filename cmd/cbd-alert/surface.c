@@ -6,6 +6,8 @@
 
 #include "_cgo_export.h"
 
+enum { NARROWEST_SCREEN = 280 };
+
 static Surface surface;
 static GtkWidget *scroller;
 static GtkCssProvider *style;
@@ -23,14 +25,24 @@ static void follow_colour_scheme(void) {
     g_object_set(gtk_settings_get_default(), "gtk-application-prefer-dark-theme", TRUE, NULL);
 }
 
+// Some window managers, phoc among them, take this request only from a mapped X11 window.
+static gboolean ask_for_full_screen(GtkWidget *window, GdkEvent *event, gpointer data) {
+  gtk_window_fullscreen(GTK_WINDOW(window));
+  return FALSE;
+}
+
 static void cover_screen(GtkWindow *window) {
-  surface.layered = GDK_IS_WAYLAND_DISPLAY(gdk_display_get_default()) && gtk_layer_is_supported();
+  bool wayland = GDK_IS_WAYLAND_DISPLAY(gdk_display_get_default());
+  surface.layered = wayland && gtk_layer_is_supported();
   if (!surface.layered) {
     gtk_window_set_default_size(window, 360, 640);
     gtk_window_set_keep_above(window, TRUE);
     gtk_window_set_urgency_hint(window, TRUE);
     gtk_window_stick(window);
-    gtk_window_fullscreen(window);
+    if (wayland)
+      gtk_window_fullscreen(window);
+    else
+      g_signal_connect(window, "map-event", G_CALLBACK(ask_for_full_screen), NULL);
     return;
   }
   gtk_layer_init_for_window(window);
@@ -39,6 +51,7 @@ static void cover_screen(GtkWindow *window) {
   gtk_layer_set_keyboard_mode(window, GTK_LAYER_SHELL_KEYBOARD_MODE_EXCLUSIVE);
   // A zone of -1 covers the panels too. phoc, however, draws Phosh's notification banners
   // over every surface that does not claim a zone, so there the window claims one pixel.
+  // It then begins below the lock screen's status bar, which phoc draws on top in any case.
   bool phoc = gdk_wayland_display_query_registry(gdk_display_get_default(), "phosh_private");
   gtk_layer_set_exclusive_zone(window, phoc ? 1 : -1);
   for (GtkLayerShellEdge edge = 0; edge < GTK_LAYER_SHELL_EDGE_ENTRY_NUMBER; edge++)
@@ -112,6 +125,7 @@ Surface *surface_open(bool right_to_left) {
   g_set_prgname("org.cbd.CellBroadcast1"); // Shells find the name and icon by this.
   if (!gtk_init_check(NULL, NULL))
     return NULL;
+  gdk_set_program_class(g_get_prgname());
   gtk_widget_set_default_direction(right_to_left ? GTK_TEXT_DIR_RTL : GTK_TEXT_DIR_LTR);
   g_object_set(gtk_settings_get_default(), "gtk-enable-animations", FALSE, NULL);
   follow_colour_scheme();
@@ -128,6 +142,9 @@ Surface *surface_open(bool right_to_left) {
   cover_screen(GTK_WINDOW(surface.window));
 
   GtkWidget *column = add_box(surface.window, "column", false);
+  surface.top = add_box(column, "top", false);
+  // GTK makes room for labels as they would wrap at their narrowest, so they get a least width.
+  gtk_widget_set_size_request(surface.top, NARROWEST_SCREEN, -1);
   scroller = gtk_scrolled_window_new(NULL, NULL);
   gtk_scrolled_window_set_policy(GTK_SCROLLED_WINDOW(scroller), GTK_POLICY_NEVER, GTK_POLICY_AUTOMATIC);
   gtk_widget_set_can_focus(scroller, FALSE);

@@ -42,6 +42,7 @@ func (all *cStrings) free() {
 
 func textHeight() pixels { return pixels(C.text_height()) }
 
+func (s *screen) top() widget    { return widget{s.surface.top} }
 func (s *screen) page() widget   { return widget{s.surface.page} }
 func (s *screen) footer() widget { return widget{s.surface.footer} }
 

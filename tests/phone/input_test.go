@@ -168,6 +168,7 @@ func (in *input) scroll(notches int) {
 	in.moveTo(image.Pt(96, 50), image.Pt(100, 100))
 	in.send(in.pointer, pointerAxis, now(), vertical, word(notches*notch))
 	in.send(in.pointer, pointerFrame)
+	in.moveTo(image.Pt(99, 99), image.Pt(100, 100)) // The cursor must not be read as a letter.
 	in.sync()
 }
 

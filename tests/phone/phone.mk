@@ -1,7 +1,7 @@
 # The agent's tests play on a real sound server.
 TEST_NEEDS += pulseaudio pactl
 
-PHONE_NEEDS = dbus-daemon pulseaudio pactl phoc /usr/libexec/phosh grim tesseract /usr/libexec/at-spi2-registryd \
+PHONE_NEEDS = dbus-daemon pulseaudio pactl phoc /usr/libexec/phosh Xwayland grim tesseract /usr/libexec/at-spi2-registryd \
 	/usr/share/glib-2.0/schemas/org.gnome.settings-daemon.plugins.power.gschema.xml \
 	/usr/share/fonts/truetype/noto/NotoSansArabic-Regular.ttf /usr/share/fonts/opentype/noto/NotoSansCJK-Regular.ttc
 

@@ -41,9 +41,12 @@ var upright, sideways = image.Pt(720, 1440), image.Pt(1440, 720)
 
 type options struct {
 	locked bool
-	// size is upright by default.
-	size image.Point
-	// settings are keys of org.gnome.desktop.interface, and env is for the agent.
+	// x11 has the window use Xwayland, where it has no layer shell.
+	x11 bool
+	// size is upright by default, and country is US.
+	size    image.Point
+	country string
+	// settings is a key file that begins in org.gnome.desktop.interface. env is for the agent.
 	settings string
 	env      []string
 }
@@ -62,7 +65,7 @@ type phone struct {
 
 func newPhone(t testing.TB, o options) *phone {
 	p := &phone{size: cmp.Or(o.size, upright)}
-	p.Bed, p.modem, _ = testbed.Running(t, "[warnings]\ncountry = \"US\"\npartial_after = \"1s\"\n")
+	p.Bed, p.modem, _ = testbed.Running(t, fmt.Sprintf("[warnings]\ncountry = %q\npartial_after = \"1s\"\n", cmp.Or(o.country, "US")))
 	p.Env = append(p.Env, "XDG_RUNTIME_DIR="+p.Dir, "XDG_CONFIG_HOME="+p.Dir, "XDG_STATE_HOME="+p.Dir, "XDG_DATA_HOME="+p.Dir,
 		"GSETTINGS_BACKEND=keyfile", "AT_SPI_BUS_ADDRESS="+p.Bus.Address, "LANGUAGE=en", "LC_ALL=C.UTF-8", "DISPLAY=", "GDK_BACKEND=wayland")
 	p.write("glib-2.0/settings/keyfile", "[org/gnome/desktop/interface]\n"+o.settings+"\n")
@@ -73,7 +76,11 @@ func newPhone(t testing.TB, o options) *phone {
 	testbed.Check(t, err)
 	t.Cleanup(func() { p.session.Close() })
 	p.sound = soundserver.Start(p.Bed)
+	p.startCompositor(o.x11)
 	p.startShell(o.locked)
+	if o.x11 {
+		o.env = append(o.env, "GDK_BACKEND=x11", "DISPLAY="+p.x11Display())
+	}
 	p.startAgent(o.env...)
 	return p
 }
@@ -85,14 +92,29 @@ func (p *phone) write(name, content string) string {
 	return path
 }
 
-func (p *phone) startShell(locked bool) {
-	config := fmt.Sprintf("[core]\nxwayland=false\n[output:HEADLESS-1]\nmode = %dx%d\nscale = 2\n", p.size.X, p.size.Y)
+func (p *phone) startCompositor(x11 bool) {
+	config := fmt.Sprintf("[core]\nxwayland=%t\n[output:HEADLESS-1]\nmode = %dx%d\nscale = 2\n", x11, p.size.X, p.size.Y)
 	phoc := exec.Command("phoc", "-C", p.write("phoc.ini", config))
+	if x11 { // phoc tells only its child which display it has taken, and ends when that does.
+		phoc.Args = append(phoc.Args, "-E", p.write("session", "#!/bin/sh\necho $DISPLAY > "+p.Dir+"/display\nexec tail --pid=$PPID -f /dev/null\n"))
+	}
 	phoc.Env = []string{"WLR_BACKENDS=headless", "WLR_RENDERER=pixman", "WLR_LIBINPUT_NO_DEVICES=1"}
 	p.StartCommand(phoc)
 	p.Env = append(p.Env, "WAYLAND_DISPLAY=wayland-0")
 	p.input = plugInput(p.T, filepath.Join(p.Dir, "wayland-0")) // Phosh needs a seat with devices.
 	p.input.moveTo(p.size.Sub(image.Pt(1, 1)), p.size)
+}
+
+func (p *phone) x11Display() (name string) {
+	p.eventually("the X11 display", func() bool {
+		line, _ := os.ReadFile(p.Dir + "/display") // It may be yet to come.
+		name = strings.TrimSpace(string(line))
+		return name != ""
+	})
+	return name
+}
+
+func (p *phone) startShell(locked bool) {
 	p.StartCommand(exec.Command("/usr/libexec/at-spi2-registryd"))
 	flag := "--unlocked"
 	if locked {

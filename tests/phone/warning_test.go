@@ -3,8 +3,11 @@
 package phone
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -51,19 +54,66 @@ func TestW3LongWarningIsReadableToItsLastWord(t *testing.T) {
 			}
 			p.Send(p.modem, pages...)
 			p.see("Extreme alert", sentences[0])
-			unread := sentences
-			p.readUntil("every sentence in turn", func(r reading) bool {
-				before := len(unread)
+			for unread := sentences; len(unread) > 0; p.input.scroll(4) {
+				r := p.see("Extreme alert", unread[0])
 				for len(unread) > 0 && r.has(unread[0]) {
 					unread = unread[1:]
 				}
-				if len(unread) < before {
-					p.input.scroll(4)
-				}
-				return len(unread) == 0
-			})
+			}
 		})
 	}
+}
+
+// The capture comes to a locked phone that has banners switched off.
+func TestW3TheNLAlertCaptureIsShownWhole(t *testing.T) {
+	vectors, err := os.ReadFile("../../../shared/vectors/broadcasts.jsonl")
+	if errors.Is(err, os.ErrNotExist) {
+		t.Skip("the public test vectors are not beside this checkout")
+	}
+	testbed.Check(t, err)
+	var capture struct{ PDUs []string }
+	testbed.Check(t, json.Unmarshal(regexp.MustCompile(`.*"nl-alert-2023-3-pages".*`).Find(vectors), &capture))
+	p := newPhone(t, options{locked: true, country: "NL", env: []string{"LANGUAGE=nl"},
+		settings: "[org/gnome/desktop/notifications]\nshow-banners=false"})
+	for _, page := range capture.PDUs {
+		p.modem.WriteRaw(fmt.Appendf(nil, "\r\n+CBM: %d\r\n%s\r\n", len(page)/2, page))
+	}
+	r := p.see("Extreem gevaar", "NL-Alert", "Ontvangen", "De overheid waarschuwt", "No action required")
+	if strings.Count(r.String(), "Extreem gevaar") != 1 {
+		t.Errorf("the level is named twice in %q", r)
+	}
+}
+
+// This is what docs/phones.md has a new user do.
+func TestW14LoudDrillIsSeenAndHeardOnAMutedPhone(t *testing.T) {
+	p := newPhone(t, options{})
+	p.sound.Pactl("set-sink-mute", string(soundserver.Loudspeaker), "1")
+	settings, loudspeaker := p.sound.Settings(), p.sound.Record(soundserver.Loudspeaker)
+	if p.windowPID() != 0 {
+		t.Error("the window runs with nothing to show")
+	}
+	p.Run(0, "drill", "--loud")
+	p.eventually("the signal", func() bool { return loudspeaker.Peak() > 0.9 })
+	p.see("only a test", "This is a drill", "Silence")
+	p.tap("Silence")
+	p.eventually("the output to be muted again", func() bool { return p.sound.Settings() == settings })
+	p.tap("Dismiss")
+	p.eventually("the window to end", func() bool { return p.windowPID() == 0 })
+}
+
+func TestWindowFillsTheScreenWithNoLayerShell(t *testing.T) {
+	p := newPhone(t, options{x11: true})
+	id := p.send(extreme, flood)
+	p.see("Extreme alert", "Flash flood", "danger.", "Silence")
+	// A notification stands in while the window starts, and its banner must go again.
+	p.eventually("the window to reach from the top to the bottom", func() bool {
+		picture := p.picture("")
+		red, green, _, _ := picture.At(p.size.X/2, 8).RGBA()
+		return red > 4*green && brightness(picture, 4, p.size.Y-4) > 200
+	})
+	p.tap("Silence")
+	p.tap("Dismiss")
+	p.eventually("the warning to be read", func() bool { return p.isRead(id) })
 }
 
 func TestW3AnotherNotificationDoesNotDisplaceIt(t *testing.T) {

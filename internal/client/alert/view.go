@@ -22,7 +22,7 @@ type View struct {
 	Main Button
 }
 
-// A Page is the part of a view that scrolls.
+// A Page is the part of a view that is about one warning.
 type Page struct {
 	// ID is that of the warning. A page with another, or with another Link, starts at its top.
 	ID    engine.ID
@@ -92,7 +92,10 @@ func (w *Window) view(warnings []Warning) View {
 
 func headedPage(t *words.Table, m dbusapi.Message, now time.Time) Page {
 	p := Page{ID: m.ID, Level: m.Level, Heading: t.Level(m.Level), Time: Received(t, m, now), NotReal: t.NotReal(m)}
-	if title := plain.Line(t.Title(m)); !strings.EqualFold(title, p.Heading) {
+	title := plain.Line(t.Title(m))
+	if system, rest, _ := strings.Cut(title, ": "); strings.EqualFold(rest, p.Heading) {
+		p.Title = system
+	} else if !strings.EqualFold(title, p.Heading) {
 		p.Title = title
 	}
 	if m.Replaces != 0 {
