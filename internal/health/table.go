@@ -4,6 +4,7 @@ const (
 	useSparePort  = "free one of the modem's AT ports: run sudo ln -s /usr/share/cbd/78-cbd-spare-port.rules /etc/udev/rules.d/ and restart the device"
 	cardOutOfDate = "The SIM card {1}: {2}."
 	checkTheLine  = "Check the cable, the baud rate and flow control, and that no other program reads the port."
+	sendReport    = "If this lasts, report it with the file from cbd doctor --report FILE."
 	nothingNeeded = "Nothing is needed: the choice is kept on this device, and reception follows it."
 )
 
@@ -141,6 +142,24 @@ var table = [...]row{
 	{ManagerUnfinished, Impaired, AboutModem,
 		"Part of a warning arrived on channel {1}, but ModemManager gives no text without every page.",
 		"Move to where reception is better, and check local news."},
+	{QRTRUnavailable, Deaf, AboutPort,
+		"The daemon cannot use QRTR: {1}.",
+		"The kernel needs its module qrtr. Under systemd, run sudo mkdir -p /etc/systemd/system/cbd.service.d; sudo ln -s /usr/share/cbd/qrtr.conf /etc/systemd/system/cbd.service.d/; sudo systemctl daemon-reload; sudo systemctl restart cbd."},
+	{QRTRNoModem, Deaf, AboutPort,
+		"No modem offers its messaging service on QRTR.",
+		"Wait if the modem is starting; else look for its firmware and rmtfs in the system's log. An MSM8916 or a USB modem needs its AT port instead."},
+	{QRTRSetupFailed, Deaf, AboutModem,
+		"The modem cannot be set up for broadcasts: {1}.",
+		"Restart the device. " + sendReport},
+	{QRTRRival, Deaf, AboutRivals,
+		"Another program keeps taking channels off the modem's list.",
+		"Stop the other cell broadcast program, such as cellbroadcastd."},
+	{QRTRUnreadable, Deaf, AboutModem,
+		"The last few broadcasts arrived in a form that cannot be read.",
+		"Restart the device. " + sendReport},
+	{QRTRLimited, Impaired, AboutModem,
+		"The modem does not tell {1} ({2}).",
+		"Wait if the modem is starting. " + sendReport},
 	{MaySleep, Impaired, AboutDaemon,
 		"The daemon may not keep the device awake or wake it ({1}), so sleep can delay a warning.",
 		"Run the daemon from the service file that comes with cbd, and install cbd's polkit rule."},
