@@ -16,7 +16,7 @@ import (
 
 func simulateCommand() *cobra.Command {
 	opts := modemsim.Options{GuardLink: true}
-	var stay bool
+	var stay, onQRTR bool
 	var report string
 	cmd := &cobra.Command{
 		Use:     "simulate [SCRIPT]",
@@ -28,13 +28,16 @@ Like a real modem, it delivers nothing until the daemon has set it up.
 Commands come from SCRIPT or from standard input, one a line. A mistake stops a
 script, and the modem goes when the commands end.
 
-` + modemsim.Help(),
+` + modemsim.Help() + "\n\n" + qrtrHelp,
 		Example: `  cbd simulate --link /tmp/modem
   printf 'wait\nsend 4370 This is a test\n' | cbd simulate --link /tmp/modem`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if names := modemsim.Personalities(); !slices.Contains(names, opts.Personality) {
 				return usageError{fmt.Errorf("--personality must be one of %s", strings.Join(names, ", "))}
+			}
+			if onQRTR && slices.ContainsFunc([]string{"link", "personality", "replay"}, cmd.Flags().Changed) {
+				return usageError{errors.New("--link, --personality and --replay are for an AT modem, and do not go with --qrtr")}
 			}
 			if report != "" {
 				var err error
@@ -54,12 +57,16 @@ script, and the modem goes when the commands end.
 				_, err := unix.IoctlGetTermios(int(file.Fd()), unix.TCGETS)
 				script.Interactive = err == nil
 			}
+			if onQRTR {
+				return simulateQRTR(cmd.Context(), script, stay)
+			}
 			return simulate(cmd.Context(), opts, script, stay)
 		},
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&opts.Link, "link", "", "keep a symbolic link to the pty at `path`, also across unplugging")
 	flags.StringVar(&opts.Personality, "personality", "standard", "behave as this `modem`: "+strings.Join(modemsim.Personalities(), ", "))
+	flags.BoolVar(&onQRTR, "qrtr", false, "be a Qualcomm modem on QRTR, for 'cbd run --modem qrtr'")
 	flags.StringVar(&report, "replay", "", "answer as the modem did in a `file` from 'cbd doctor --report'")
 	flags.BoolVar(&stay, "stay", false, "keep the modem until interrupted, even when the commands end")
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("personality",
@@ -86,14 +93,20 @@ func simulate(ctx context.Context, opts modemsim.Options, script modemsim.Script
 		return err
 	}
 	defer m.Close()
-	fmt.Fprintln(script.Output, m.Path())
+	defer m.Drain(ctx)
+	return runScript(ctx, m.Path(), script, m.Do, stay)
+}
+
+// runScript prints a modem's source, and then gives its commands to do.
+func runScript(ctx context.Context, source string, script modemsim.Script, do func(string) (string, error), stay bool) (err error) {
+	fmt.Fprintln(script.Output, source)
 	if script.Interactive {
-		fmt.Fprintf(script.Output, "Start the daemon with --modem %s, and type 'help' here.\n", m.Path())
+		fmt.Fprintf(script.Output, "Start the daemon with --modem %s, and type 'help' here.\n", source)
 	}
 
 	// A read from a terminal cannot be interrupted, so it is left behind.
 	ended := make(chan error, 1)
-	go func() { ended <- m.Run(script) }()
+	go func() { ended <- script.Run(do) }()
 	select {
 	case <-ctx.Done():
 		return nil
@@ -102,7 +115,6 @@ func simulate(ctx context.Context, opts modemsim.Options, script modemsim.Script
 	if stay && err == nil {
 		<-ctx.Done()
 	}
-	m.Drain(ctx)
 	if errors.Is(err, modemsim.ErrQuit) {
 		return nil
 	}
