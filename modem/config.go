@@ -20,6 +20,7 @@ import (
 const (
 	sourceAuto    = "auto"
 	sourceManager = "modemmanager"
+	sourceQRTR    = "qrtr"
 )
 
 const (

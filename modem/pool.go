@@ -1,5 +1,6 @@
 // Package modem is a supervised source of cell broadcast pages and cell changes,
-// from AT modems on serial ports (3GPP TS 27.005, TS 27.007) and from ModemManager.
+// from AT modems on serial ports (3GPP TS 27.005, TS 27.007), from ModemManager, and
+// from Qualcomm modems on QRTR.
 package modem
 
 import (
@@ -9,8 +10,10 @@ import (
 	"sync"
 	"time"
 
+	"cbd/internal/qrtr"
 	"cbd/modem/internal/at"
 	"cbd/modem/internal/modemmanager"
+	"cbd/modem/internal/qmi"
 	"cbd/modem/internal/source"
 	"cbd/modem/internal/usb"
 )
@@ -44,6 +47,7 @@ type sourceKind struct {
 func sourceKinds() []sourceKind {
 	return []sourceKind{
 		{sourceManager, (*Pool).addManager},
+		{sourceQRTR, (*Pool).addQRTR},
 		{sourceAuto, (*Pool).addAuto},
 	}
 }
@@ -72,6 +76,8 @@ func (p *Pool) addManager() {
 	p.manager.Required = true
 	p.add(p.manager)
 }
+
+func (p *Pool) addQRTR() { p.add(qmi.New(p.config, p.outbox, qrtr.DefaultBus())) }
 
 // Run serves the modems until ctx ends, and returns promptly then even if a
 // port hangs. It may be called once.

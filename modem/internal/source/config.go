@@ -22,7 +22,7 @@ const (
 // Config says where modems are and how to treat them. Only Sources is required.
 type Config struct {
 	// Sources are paths of serial devices (symlinks included, present yet or
-	// not), "modemmanager" and "auto".
+	// not), "modemmanager", "qrtr" and "auto".
 	Sources []string
 	// Baud is 115200 if zero.
 	Baud        Baud
