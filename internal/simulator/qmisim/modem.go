@@ -88,6 +88,9 @@ func Start(opts Options) (*Modem, error) {
 		m.Close()
 		return nil, err
 	}
+	if m.names != nil {
+		m.locked(func() { m.tellAll(qrtr.EndOfList()) })
+	}
 	return m, nil
 }
 

@@ -67,20 +67,25 @@ func (m *Modem) tell(client qrtr.Address, n qrtr.Notice) {
 	_ = m.names.Send(client, n.Bytes()) // it may have gone
 }
 
-// announce says that a server has come or gone. In a directory every socket hears of it,
-// since a client may have begun its lookup before the simulator started.
+// announce says that a server has come or gone.
 func (m *Modem) announce(command qrtr.Command, s *server) error {
 	if m.names == nil {
 		return s.socket.Send(s.socket.NameService(), s.notice(command).Bytes())
 	}
-	own := map[qrtr.Address]bool{m.names.Local(): true, s.socket.Local(): true}
-	for _, other := range m.servers {
-		own[other.socket.Local()] = true
+	m.tellAll(s.notice(command))
+	return nil
+}
+
+// tellAll sends a notice to every other socket in a directory, since a client may have
+// begun its lookup before the simulator started.
+func (m *Modem) tellAll(n qrtr.Notice) {
+	own := map[qrtr.Address]bool{m.names.Local(): true, n.Server: true}
+	for _, s := range m.servers {
+		own[s.socket.Local()] = true
 	}
 	for _, client := range m.opts.Bus.Sockets() {
 		if !own[client] {
-			m.tell(client, s.notice(command))
+			m.tell(client, n)
 		}
 	}
-	return nil
 }
