@@ -104,7 +104,7 @@ func (v vector) check(t *testing.T) string {
 	m, err := parseMessage(v.datagram)
 	modemtest.Must(t, err)
 	var tags []int
-	for tag := range m.all() {
+	for tag := range m.all {
 		tags = append(tags, int(tag))
 	}
 	if want.Kind != "" && (m.kind != kindNamed(want.Kind) || m.id != want.Message || m.transaction != want.Transaction || !slices.Equal(tags, want.TLVs)) {
@@ -230,7 +230,7 @@ func FuzzDatagram(f *testing.F) {
 	f.Fuzz(func(t *testing.T, datagram []byte) {
 		m, err := parseMessage(datagram)
 		var values []tlv
-		for tag, value := range m.all() {
+		for tag, value := range m.all {
 			values = append(values, tlv{tag, value})
 			b, found, _ := broadcastIn(tag, value)
 			if found && tag != tagETWS && (tag != tagTransfer || value[5] != formatBroadcast) {

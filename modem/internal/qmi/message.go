@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 )
 
@@ -54,7 +53,7 @@ func parseMessage(datagram []byte) (message, error) {
 		return message{}, errDamaged
 	}
 	m.tlvs = f.rest[:min(size, len(f.rest))]
-	for _, value := range m.all() {
+	for _, value := range m.all {
 		size -= tlvHeaderSize + len(value)
 	}
 	if size != 0 {
@@ -63,21 +62,20 @@ func parseMessage(datagram []byte) (message, error) {
 	return m, nil
 }
 
-// all yields each whole TLV.
-func (m message) all() iter.Seq2[tag, []byte] {
-	return func(yield func(tag, []byte) bool) {
-		for f := (fields{rest: m.tlvs}); len(f.rest) > 0; {
-			t := tag(f.u8())
-			if value := f.octets(int(f.u16())); f.short || !yield(t, value) {
-				return
-			}
+// all yields each whole TLV. It is the iterator itself, since returning one would cost
+// an allocation for each page in a release, which is built without inlining.
+func (m message) all(yield func(tag, []byte) bool) {
+	for f := (fields{rest: m.tlvs}); len(f.rest) > 0; {
+		t := tag(f.u8())
+		if value := f.octets(int(f.u16())); f.short || !yield(t, value) {
+			return
 		}
 	}
 }
 
 // get returns the value of a TLV. That of a missing one is short from the start.
 func (m message) get(wanted tag) fields {
-	for t, value := range m.all() {
+	for t, value := range m.all {
 		if t == wanted {
 			return fields{rest: value}
 		}

@@ -75,7 +75,7 @@ func (r *reader) take(service qrtr.Service, datagram []byte) {
 
 // takeBroadcasts reports whether m held any. An SMS leaves no sign at all.
 func (r *reader) takeBroadcasts(m message) (held bool) {
-	for t, value := range m.all() {
+	for t, value := range m.all {
 		b, found, err := broadcastIn(t, value)
 		if !found {
 			continue
@@ -103,7 +103,7 @@ func (r *reader) takeBroadcasts(m message) (held bool) {
 
 // noteStrangeTags names each unknown TLV once. Newer firmware may put a warning's area there.
 func (r *reader) noteStrangeTags(m message) {
-	for t, value := range m.all() {
+	for t, value := range m.all {
 		if t > lastKnownTag && !r.strange[t] {
 			r.strange[t] = true
 			r.record.remark(fmt.Sprintf("a broadcast came with the unknown TLV %02X[%d]", t, len(value)))

@@ -51,7 +51,7 @@ func (r *record) answered(q request, m message) {
 	if err := m.result(); err != nil {
 		line = q.String() + ": " + err.Error()
 	}
-	for t, value := range m.all() {
+	for t, value := range m.all {
 		switch {
 		case t == tagResult:
 		case t == rule.public && t != 0:
