@@ -74,6 +74,9 @@ func TestH2ChatterCausesFewChecksAndHidesNoRestart(t *testing.T) {
 	if checks := b.Sent("AT+CNMI?") - before; checks == 0 || checks > 3 {
 		t.Errorf("%d checks", checks)
 	}
+	if b.Hears("After the chatter"); len(b.Events(source.Checked)) > 2 {
+		t.Error("the card was read after every check")
+	}
 	b.Do("reboot +KSUP: 0")
 	awaitSetUp(b)
 }
@@ -92,10 +95,12 @@ func TestH2AModemThatKeepsNamingItsCardIsSetUpSeldom(t *testing.T) {
 func TestH2AnIdleModemIsLeftAlone(t *testing.T) {
 	eachPersonality(t, func(t *testing.T, personality string) {
 		b := listening(t, modemsim.Options{Personality: personality, StubbornEcho: true, Interrupt: true}, modemtest.NeverRecheck)
+		b.Check() // which ends the first set-up, and the writing of the list
+		checks := b.Sent("AT+CMGF?")
 		b.Do("raw RING", `raw +CMTI: "SM",1`)
 		b.Hears("No sign of change")
 		awaitQuiet(b)
-		if b.Hears("Still none"); len(b.Events(source.Checked)) > 0 {
+		if b.Sent("AT+CMGF?") > checks {
 			t.Errorf("it was checked: %q", b.Sim.Commands())
 		}
 	})
@@ -103,8 +108,8 @@ func TestH2AnIdleModemIsLeftAlone(t *testing.T) {
 
 func TestH3ACheckThatIsWaitingRunsBeforeSleep(t *testing.T) {
 	b := listening(t, modemsim.Options{}, modemtest.NeverRetry, modemtest.NeverRecheck)
-	for range 3 {
-		b.AwaitAnother(source.Checked, func() { b.Do("raw +KSUP: 0") })
+	for checks := b.Sent("AT+CNMI?"); b.Sent("AT+CNMI?") < checks+3; awaitQuiet(b) {
+		b.Do("raw +KSUP: 0") // until it has used up its share of the allowance
 	}
 	b.Do("reboot +KSUP: 0", `raw "+CBM: 7\r\n001011120F1141"`) // the page shows that the banner has been read
 	b.Await("the page", func() bool { return len(b.Events(source.PageHeard)) > 0 })
@@ -126,12 +131,14 @@ func TestH2ARestartIntoFlightMode(t *testing.T) {
 }
 
 func TestH2ACardSwapInTheMakersWords(t *testing.T) {
-	b := listening(t, modemsim.Options{}, modemtest.NeverRecheck)
-	b.Do("quirk card-line +UUSIMSTAT: 1")
-	for range 2 * 5 { // more than the allowance for false alarms
-		b.AwaitAnother(source.Checked, func() { b.Do("card swap") }) // which has the card read again
-		_, err := b.Pool.Command(t.Context(), b.Name, "AT+CRSM=176,12258,0,0,10")
-		modemtest.Must(t, err)
+	for _, line := range []string{"+UUSIMSTAT: 1", "SIM CHANGED"} {
+		b := listening(t, modemsim.Options{}, modemtest.NeverRecheck)
+		b.Do("quirk card-line " + line)
+		for range 8 { // more than the allowance for false alarms
+			b.AwaitAnother(source.Checked, func() { b.Do("card swap") }) // which has the card read again
+			_, err := b.Pool.Command(t.Context(), b.Name, "AT+CRSM=176,12258,0,0,10")
+			modemtest.Must(t, err)
+		}
 	}
 }
 

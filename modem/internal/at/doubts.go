@@ -101,15 +101,19 @@ func (d *doubts) wait(now time.Time) (time.Duration, bool) {
 	defer d.mu.Unlock()
 	spared := mostSpared
 	for s := range d.waiting {
-		distrust := d.falseAlarms[s]
-		if s.weak {
-			distrust++
-		}
-		spared = min(spared, distrust)
+		spared = min(spared, d.distrust(s))
 	}
 	lacking := float64(spared+1) - d.allowance.TokensAt(now)
 	earned := time.Duration(math.Ceil(lacking * float64(d.patience.Recheck)))
 	return max(0, earned, d.lastCheck.Add(d.patience.CheckGap).Sub(now)), len(d.waiting) > 0
+}
+
+// distrust counts a sign's false alarms, and one more if it is weak.
+func (d *doubts) distrust(s sign) int {
+	if s.weak {
+		return d.falseAlarms[s] + 1
+	}
+	return d.falseAlarms[s]
 }
 
 // spend pays for a check that only the signs have asked for.
@@ -121,12 +125,12 @@ func (d *doubts) spend(now time.Time) {
 }
 
 // take hands the waiting signs to a check that is starting, and counts them as false
-// alarms until confirm is called. fresh reports whether any had raised none before.
+// alarms until confirm is called. fresh reports whether any was fully trusted.
 func (d *doubts) take() (some, fresh bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for s := range d.waiting {
-		some, fresh = true, fresh || d.falseAlarms[s] == 0
+		some, fresh = true, fresh || d.distrust(s) == 0
 		if len(d.falseAlarms) >= maxSigns {
 			d.forgetRareSigns()
 		}

@@ -148,6 +148,16 @@ func TestTextModeCharsets(t *testing.T) {
 	}
 }
 
+func TestX2SeptetsThatTheModemHasConvertedAreNotTrusted(t *testing.T) {
+	header := frameHeader{kind: bodyText, fields: "16,4370,72,1,1"}
+	for filler, trusted := range map[string]bool{"\x04": true, "?": false, "\xe8": false} {
+		line, ok := damagedTextPage(header, []byte(strings.Repeat("a"+filler+"z", pageSeptets/3)), charsetGSM)
+		if !ok || line.Converted != trusted || (len(line.Digits) > 12) != trusted {
+			t.Errorf("with %q: got %+v", filler, line)
+		}
+	}
+}
+
 func FuzzReplies(f *testing.F) {
 	for line := range registrationLines {
 		f.Add(line)

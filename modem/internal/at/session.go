@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"cbd/internal/health"
@@ -41,9 +40,10 @@ type session struct {
 	radio        radio
 	storage      storage
 	// switches are the commands that the modem has taken and that cannot be read back.
-	switches []string
-	// cardNumber is the latest reply that gave the card's number.
-	cardNumber string
+	switches   []string
+	cardNumber cardNumber
+	// suspect says that the latest set-up followed a new sign of change, or found one.
+	suspect bool
 }
 
 type request struct {
@@ -104,7 +104,7 @@ func (s *session) serve() error {
 		todo |= s.unit.tasks.take()
 		doubted, due := s.nextDoubt()
 		if due {
-			todo |= taskCheck
+			todo |= taskDoubt
 		}
 		if todo != 0 {
 			s.work(todo)
@@ -113,8 +113,10 @@ func (s *session) serve() error {
 			}
 			s.unit.publish(s.status())
 			if todo.has(taskCheck) {
-				s.reportCheck(due)
+				s.unit.emit(source.Event{Kind: source.Checked})
 				check.Reset(interval)
+			} else if due {
+				s.reportDoubtedCheck()
 			}
 			retry, reread = s.nextRetry(todo, retry), s.nextReread(reread)
 			todo = 0
@@ -160,10 +162,10 @@ func (s *session) nextDoubt() (later <-chan time.Time, due bool) {
 	return nil, false
 }
 
-// reportCheck says that a check has run, which has the card read again. After a check
-// that nobody asked for, that is left until the device has woken.
-func (s *session) reportCheck(unasked bool) {
-	if !unasked || !s.unit.owner.asleep.Load() {
+// reportDoubtedCheck has the card read again after a check that nobody asked for. That
+// takes many commands, so it is not done for mere chatter, nor while the device sleeps.
+func (s *session) reportDoubtedCheck() {
+	if !s.unit.owner.asleep.Load() && (s.suspect || s.cardIsAnother()) {
 		s.unit.emit(source.Event{Kind: source.Checked})
 	}
 }
@@ -225,7 +227,7 @@ func (s *session) work(todo task) {
 	var err error
 	radioBefore := s.radio
 	// A new selection has it all checked: a list is of no use to a modem that has lost the rest.
-	whole := !s.ready || todo.has(taskCheck|taskChannels)
+	whole := !s.ready || todo.has(taskCheck|taskDoubt|taskChannels)
 	if whole {
 		err = s.setUp()
 		todo |= taskCell | taskStored
@@ -302,18 +304,6 @@ func (s *session) status() source.Status {
 		}
 	}
 	return status
-}
-
-// relay sends another package's command. If the reply shows another card than before,
-// then the line that had the card read again was no false alarm.
-func (s *session) relay(line string) ([]string, error) {
-	const readCardNumber = "AT+CRSM=176,12258,"
-	lines, err := s.ask(line)
-	if number := strings.Join(lines, ""); strings.HasPrefix(line, readCardNumber) && number != s.cardNumber {
-		s.cardNumber = number
-		s.receiver.doubts.confirm(time.Now())
-	}
-	return lines, err
 }
 
 // submit has the session's goroutine call run between its own commands.

@@ -16,6 +16,7 @@ import (
 // so it serves for the first set-up and for every check.
 func (s *session) setUp() error {
 	doubted, freshDoubt := s.receiver.doubts.take()
+	s.suspect = freshDoubt || !s.ready
 	if doubted {
 		s.inStep = false // a modem that is still starting ignores commands, and a probe waits least
 	}
@@ -63,6 +64,7 @@ func (s *session) setUp() error {
 // lost accounts for a setting that went without the modem saying so.
 func (s *session) lost(setting string) {
 	if s.ready {
+		s.suspect = true
 		s.receiver.doubts.confirm(time.Now())
 		s.unit.count.repairs.Add(1)
 		s.unit.log.Warn("the modem had lost its settings", "setting", setting)

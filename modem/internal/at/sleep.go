@@ -51,7 +51,7 @@ func (u *Unit) prepareSleep(ctx context.Context) error {
 // modem that has restarted deaf for as long as the device sleeps.
 func (s *session) settleDoubts() {
 	if _, wanted := s.receiver.doubts.wait(time.Now()); wanted && s.ready {
-		s.work(taskCheck)
+		s.work(taskDoubt)
 		s.unit.publish(s.status())
 		if !s.ready {
 			s.unit.tasks.add(taskRetry)

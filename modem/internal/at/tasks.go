@@ -20,6 +20,7 @@ const (
 	taskCoverage                  // registration has ended or returned
 	taskStored                    // a broadcast waits in the modem's memory
 	taskResume                    // the device has woken
+	taskDoubt                     // read everything back, since the modem may have changed
 	taskStatus                    // the receiver has found a problem, or its end
 )
 

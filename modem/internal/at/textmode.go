@@ -101,13 +101,20 @@ func damagedTextPage(header frameHeader, body []byte, set charset) (salvage.Line
 	case printsAsText(values.number(2)) && set.isHex():
 	case isMostlyHex(string(digits)) && len(digits) < 2*pageSeptets:
 		line.Digits = append(line.Digits, digits...)
-	case set == charsetGSM && len(body) == pageSeptets && isUCS2(values.number(2)):
+	case set == charsetGSM && areRawSeptets(body) && isUCS2(values.number(2)):
 		// The modem has unpacked the page as if it were 7-bit. Only this character set shows
 		// every septet as it is, and none shows the last bits of the page.
 		line.Digits = hex.AppendEncode(line.Digits, packSeptets(body)[:pageContent-1])
 		line.StartOnly, line.Converted = true, true
 	}
 	return line, err == nil
+}
+
+// areRawSeptets reports whether body is a page's septets as they are. Unpacked UCS-2 is full
+// of low values, which a modem that converts to ASCII would not print.
+func areRawSeptets(body []byte) bool {
+	return len(body) == pageSeptets && slices.Max(body) <= 0x7f &&
+		slices.ContainsFunc(body, func(c byte) bool { return c < ' ' && c != '\r' && c != '\n' })
 }
 
 func isUCS2(coding int) bool { return coding == 0x11 || coding&0xec == 0x48 }
