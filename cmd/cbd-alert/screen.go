@@ -10,6 +10,7 @@ import "C"
 
 import (
 	"errors"
+	"os"
 	"reflect"
 
 	"cbd/internal/client/alert"
@@ -34,6 +35,11 @@ type screen struct {
 var theScreen *screen
 
 func openScreen(direction words.Direction) (*screen, error) {
+	// On Wayland, GTK reads every cursor of the theme before it draws, which takes a third
+	// of the start. With no theme to find, it uses the built-in pointer.
+	if err := os.Setenv("XCURSOR_PATH", os.DevNull); err != nil {
+		return nil, err
+	}
 	surface := C.surface_open(C.bool(direction == words.RightToLeft))
 	if surface == nil {
 		return nil, errors.New("cannot open the display")

@@ -3,6 +3,8 @@
 package phone
 
 import (
+	"fmt"
+	"os"
 	"slices"
 	"testing"
 	"time"
@@ -20,6 +22,7 @@ func BenchmarkSignalToScreen(b *testing.B) {
 	testbed.Check(b, err)
 	text, _ := longWarning()
 	var times []time.Duration
+	var work time.Duration
 	for b.Loop() {
 		before := p.drawings()
 		p.Send(p.modem, p.pages(extreme, "", text)...)
@@ -30,6 +33,7 @@ func BenchmarkSignalToScreen(b *testing.B) {
 		start := time.Now()
 		p.eventually("the window", func() bool { return p.drawings() > before })
 		times = append(times, time.Since(start))
+		work += processorTime(b, p.windowPID())
 		testbed.Check(b, p.Client().Acknowledge(b.Context(), signal.Message.ID))
 		p.eventually("the window to end", func() bool { return p.windowPID() == 0 })
 	}
@@ -37,4 +41,15 @@ func BenchmarkSignalToScreen(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(times[len(times)/2].Milliseconds()), "median-ms")
 	b.ReportMetric(float64(times[len(times)-1].Milliseconds()), "worst-ms")
+	b.ReportMetric(float64(work.Milliseconds())/float64(len(times)), "window-cpu-ms")
+}
+
+// processorTime returns what a process's main thread has used. Unlike the time on the
+// clock, that depends little on how busy the machine is.
+func processorTime(t testing.TB, pid int) (used time.Duration) {
+	counters, err := os.ReadFile(fmt.Sprintf("/proc/%d/schedstat", pid))
+	testbed.Check(t, err)
+	_, err = fmt.Sscan(string(counters), &used)
+	testbed.Check(t, err)
+	return used
 }

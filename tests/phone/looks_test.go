@@ -39,6 +39,7 @@ func TestWindowSuitsTheScreenAndTheUsersSettings(t *testing.T) {
 		"upright":             {},
 		"dark":                {settings: dark},
 		"sideways":            {size: sideways},
+		"medium text":         {settings: "text-scaling-factor=1.4"},
 		"large text":          {settings: large},
 		"large text sideways": {size: sideways, settings: large + "\n" + dark},
 	} {

@@ -131,7 +131,7 @@ func (p *phone) startShell(locked bool) {
 func (p *phone) startAgent(env ...string) {
 	cmd := exec.Command(buildDir+"/cbd", "agent", "--verbose", "--bus", p.Bus.Address)
 	opener := p.write("bin/xdg-open", "#!/bin/sh\necho \"$1\" > "+p.Dir+"/opened\n")
-	cmd.Env = append(env, "PATH="+filepath.Dir(opener)+":"+os.Getenv("PATH"))
+	cmd.Env = append([]string{"PATH=" + filepath.Dir(opener) + ":" + os.Getenv("PATH")}, env...)
 	p.agent = p.StartCommand(cmd)
 	p.agent.WaitOutput("following the daemon")
 	p.agent.WaitOutput("Phosh's screen saver")

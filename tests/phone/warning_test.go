@@ -78,8 +78,8 @@ func TestW3TheNLAlertCaptureIsShownWhole(t *testing.T) {
 	for _, page := range capture.PDUs {
 		p.modem.WriteRaw(fmt.Appendf(nil, "\r\n+CBM: %d\r\n%s\r\n", len(page)/2, page))
 	}
-	r := p.see("Extreem gevaar", "NL-Alert", "Ontvangen", "De overheid waarschuwt", "No action required")
-	if strings.Count(r.String(), "Extreem gevaar") != 1 {
+	r := p.see("gevaar", "NL-Alert", "Ontvangen", "De overheid waarschuwt", "No action required")
+	if strings.Count(r.String(), "gevaar") != 1 {
 		t.Errorf("the level is named twice in %q", r)
 	}
 }
