@@ -1,7 +1,6 @@
 package device
 
 import (
-	"net/http"
 	"os"
 	"strconv"
 	"strings"
@@ -91,12 +90,7 @@ func TestTheKioskComesBackAfterACrash(t *testing.T) {
 	r := start(t)
 	r.startUnit(system, "cbd-kiosk")
 	r.crashUnit(system, "cbd-kiosk")
-	r.eventually("the kiosk to be healthy", func() bool {
-		request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, "http://127.0.0.1:8080/healthz", nil)
-		r.check(err)
-		response, err := http.DefaultClient.Do(request)
-		return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
-	})
+	r.awaitHealthy(kioskPort)
 }
 
 func TestTheRelayComesBackAfterACrash(t *testing.T) {

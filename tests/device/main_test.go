@@ -11,7 +11,7 @@ import (
 
 // probes are what the checks run as other users, or inside the daemon's sandbox.
 // Each prints what it was allowed to do.
-var probes = map[string]func() []string{"calls": probeCalls, "sockets": probeSockets}
+var probes = map[string]func() []string{"calls": probeCalls, "clock": probeClock, "sockets": probeSockets}
 
 var probe = flag.String("probe", "", "run one probe in place of the checks")
 
@@ -23,6 +23,10 @@ func TestMain(m *testing.M) {
 	if *probe != "" {
 		fmt.Println(strings.Join(probes[*probe](), " "))
 		return
+	}
+	if err := raiseLoopback(); err != nil {
+		fmt.Println("cannot bring up the loopback interface:", err)
+		os.Exit(1)
 	}
 	if err := eg25.create(); err != nil {
 		fmt.Println("cannot make the modem:", err)

@@ -31,7 +31,8 @@ func start(t *testing.T) *rig {
 		t.Skip("this runs in 'make check-device'")
 	}
 	r := &rig{T: t}
-	t.Cleanup(r.showLogIfFailed)
+	began := time.Now()
+	t.Cleanup(func() { r.showLogIfFailed(began) })
 	r.check(eg25.plug())
 	// A call to the daemon could start it, and hide that the boot did not.
 	r.eventually("the daemon to be started", func() bool {
@@ -51,9 +52,10 @@ func start(t *testing.T) *rig {
 // Context does not end before the check cleans up, as the test's own does.
 func (r *rig) Context() context.Context { return context.WithoutCancel(r.T.Context()) }
 
-func (r *rig) showLogIfFailed() {
+func (r *rig) showLogIfFailed(began time.Time) {
 	if r.Failed() {
-		out, _ := exec.Command("sh", "-c", "cbd status; journalctl --no-pager --lines 25").CombinedOutput()
+		out, _ := exec.Command("journalctl", "--no-pager", "--lines=60", "--unit=cbd*", "--unit=ModemManager",
+			fmt.Sprintf("--since=@%d", began.Unix())).CombinedOutput() // OpenRC keeps no journal
 		r.Logf("%s", out)
 	}
 }

@@ -8,7 +8,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const dropIns = "/etc/systemd/system/cbd.service.d"
+const (
+	dropIns       = "/etc/systemd/system/cbd.service.d"
+	timesyncdFlag = "/run/systemd/timesync/synchronized"
+)
 
 // probeSockets tries to open a socket of each family.
 func probeSockets() (allowed []string) {
@@ -23,18 +26,44 @@ func probeSockets() (allowed []string) {
 	return allowed
 }
 
-// expectSockets restarts the daemon after a change, with the probe in its sandbox.
-func (r *rig) expectSockets(want string, change func()) {
+// probeClock tries the three ways in which the daemon judges the wall clock, and then
+// tries to adjust it, to the frequency that it has.
+func probeClock() (allowed []string) {
+	var clock unix.Timex
+	if _, err := unix.Adjtimex(&clock); err == nil {
+		allowed = append(allowed, "ask-kernel")
+	}
+	if _, err := os.Stat(timesyncdFlag); err == nil {
+		allowed = append(allowed, "see-timesyncd")
+	}
+	if _, err := os.ReadFile("/sys/class/rtc/rtc0/since_epoch"); err == nil {
+		allowed = append(allowed, "read-hardware")
+	}
+	if _, err := unix.Adjtimex(&unix.Timex{Modes: unix.ADJ_FREQUENCY, Freq: clock.Freq}); err == nil {
+		allowed = append(allowed, "adjust")
+	}
+	return allowed
+}
+
+// probeSandbox restarts the daemon after a change, and returns what a probe prints in
+// its sandbox.
+func (r *rig) probeSandbox(name string, change func()) string {
 	r.Helper()
-	const result = "/var/lib/cbd/sockets"
-	r.run("modprobe", "qrtr")
+	result := "/var/lib/cbd/probe-" + name
 	r.reconfigure(func() {
-		r.put(dropIns+"/probe.conf", "[Service]\nExecStartPre=sh -c '/check/device.test -probe sockets >"+result+"'\n")
+		r.put(dropIns+"/probe.conf", "[Service]\nExecStartPre=sh -c '/check/device.test -probe "+name+" >"+result+"'\n")
 		change()
 	})
 	got, err := os.ReadFile(result)
 	r.check(err)
-	if strings.TrimSpace(string(got)) != want {
+	r.check(os.Remove(result))
+	return strings.TrimSpace(string(got))
+}
+
+func (r *rig) expectSockets(want string, change func()) {
+	r.Helper()
+	r.run("modprobe", "qrtr")
+	if got := r.probeSandbox("sockets", change); got != want {
 		r.Errorf("the daemon can open sockets of: %s; want: %s", got, want)
 	}
 	r.run("systemd-analyze", "security", "--threshold=15", "cbd.service")
@@ -47,4 +76,15 @@ func TestTheSandboxAllowsNoNetwork(t *testing.T) {
 func TestTheDropInAllowsQRTRAndNoIP(t *testing.T) {
 	r := start(t)
 	r.expectSockets("unix qrtr", func() { r.link("/usr/share/cbd/qrtr.conf", dropIns) })
+}
+
+func TestTheSandboxLetsTheDaemonJudgeTheClockAndNotSetIt(t *testing.T) {
+	r := start(t)
+	r.put(timesyncdFlag, "")
+	if got := r.probeSandbox("clock", func() {}); got != "ask-kernel see-timesyncd read-hardware" {
+		t.Errorf("with the clock, the daemon may: %s", got)
+	}
+	if got := r.probeSandbox("clock", func() { r.link("/usr/share/cbd/qrtr.conf", dropIns) }); got != "see-timesyncd read-hardware" {
+		t.Errorf("with the clock and the drop-in, the daemon may: %s", got)
+	}
 }

@@ -1,6 +1,7 @@
 package device
 
 import (
+	"fmt"
 	"os/exec"
 	"slices"
 	"strings"
@@ -102,6 +103,52 @@ func TestH3SleepEndsForAPositionWithNoLogind(t *testing.T) {
 		r.systemctl(system, "start", "systemd-logind")
 	})
 	r.expectWaking(r.throughKernel, r.beginWarning("4370 circle=52.5,13.4,1000 wait=12s", ""), 12*time.Second)
+	r.expectNoLogind()
+}
+
+func TestH3SleepIsAllowedAgainThoughAnUnfinishedWarningIsRepeated(t *testing.T) {
+	r := start(t)
+	// This level's tone is short, and nobody acknowledges it.
+	text := r.beginWarning("4396 pages=1", secondPage)
+	repeat := fmt.Sprintf("send 4396 pages=1 code=%d %s%s", lastCode, text, secondPage)
+	free := wakeLockFree()
+	r.eventually("the hold to end", func() bool {
+		r.check(eg25.do(repeat))
+		return closedWithin(time.Second, free)
+	})
+	if m, found := r.find(text); !found || !m.Partial {
+		t.Fatal("the hold ended with no partial warning announced")
+	}
+	r.eventually("the inhibitor to go", func() bool { return !r.inhibits("block") })
+	for range 3 {
+		r.check(eg25.do(repeat))
+		time.Sleep(time.Second) // for a hold to begin, if one is going to
+		if !closedWithin(3*time.Second, wakeLockFree()) || r.inhibits("block") {
+			t.Fatal("a repeat holds the device awake")
+		}
+	}
+}
+
+func TestH3SleepBeginsWithCellReportsOff(t *testing.T) {
+	r := start(t)
+	r.eventually("cell reports", eg25.ports[0].ReportsCells)
+	cell := eg25.ports[0].Cell()
+	cell.ID++
+	r.sleep(func() {
+		defer r.delaySleep()()
+		r.throughLogind()
+		r.eventually("the daemon to let the device sleep", func() bool { return !r.inhibits("delay") })
+		if eg25.ports[0].ReportsCells() {
+			t.Error("cell reports are still on")
+		}
+		eg25.ports[0].SetCell(cell)
+	}, 20*time.Second)
+	r.eventually("the new cell, and its reports", func() bool {
+		status, err := r.client.GetStatus(r.Context())
+		r.check(err)
+		return eg25.ports[0].ReportsCells() &&
+			slices.ContainsFunc(status.Modems, func(m dbusapi.ModemStatus) bool { return m.Cell != nil && *m.Cell == cell.ID })
+	})
 }
 
 func TestH3SleepIsUndisturbedByRepeatsMessagesAndChecks(t *testing.T) {

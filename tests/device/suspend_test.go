@@ -30,6 +30,26 @@ func (r *rig) inhibits(mode string) bool {
 	return slices.ContainsFunc(locks, func(l lock) bool { return l.Who == "cbd" && l.What == "sleep" && l.Mode == mode })
 }
 
+// delaySleep keeps a suspension that logind has announced from beginning, until release.
+func (r *rig) delaySleep() (release func()) {
+	r.Helper()
+	var lock dbus.UnixFD
+	r.check(r.logind().Call("org.freedesktop.login1.Manager.Inhibit", 0, "sleep", "check", "", "delay").Store(&lock))
+	return func() { unix.Close(int(lock)) }
+}
+
+// expectNoLogind fails if logind, which a check has stopped, has been started again.
+func (r *rig) expectNoLogind() {
+	r.Helper()
+	bus, err := dbus.SystemBus()
+	r.check(err)
+	var running bool
+	r.check(bus.BusObject().Call("org.freedesktop.DBus.NameHasOwner", 0, "org.freedesktop.login1").Store(&running))
+	if running {
+		r.Error("logind is running")
+	}
+}
+
 // wakeLockFree returns a channel that is closed once no wake lock is held. It waits
 // in the way that Sxmo and the kernel's autosleep do.
 func wakeLockFree() <-chan struct{} {
