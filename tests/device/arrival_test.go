@@ -1,10 +1,11 @@
 package device
 
 import (
-	"os/exec"
+	"os"
 	"slices"
-	"strings"
 	"testing"
+
+	"github.com/godbus/dbus/v5"
 
 	"cbd/dbusapi"
 )
@@ -27,6 +28,22 @@ func TestAWarningArrivesAfterReplugging(t *testing.T) {
 	r.warn()
 }
 
+// An EG25 sends broadcasts to its first AT port only, and udev may get to that one last.
+func TestAWarningArrivesThoughTheFirstPortIsGrantedLate(t *testing.T) {
+	r := start(t)
+	r.check(eg25.unplug())
+	r.awaitState(dbusapi.NoModem)
+	r.Cleanup(func() { r.run("udevadm", "control", "--reload") })
+	r.put("/etc/udev/rules.d/99-late.rules", `SUBSYSTEM=="tty", ENV{ID_USB_INTERFACE_NUM}=="02", MODE="0600"`+"\n")
+	r.run("udevadm", "control", "--reload")
+	r.check(eg25.plug())
+	r.awaitProperties("the problem wrong-port", func(p dbusapi.Properties) bool {
+		return slices.ContainsFunc(p.Problems, func(p dbusapi.Problem) bool { return p.Code == "wrong-port" })
+	})
+	r.check(os.Chmod("/dev/ttyUSB2", 0o660))
+	r.warn()
+}
+
 func TestAWarningArrivesAfterAnUpgrade(t *testing.T) {
 	r := start(t)
 	before, pid := r.warn(), r.show(system, "cbd", "MainPID")
@@ -36,6 +53,23 @@ func TestAWarningArrivesAfterAnUpgrade(t *testing.T) {
 	}
 	r.awaitMessage(before.Text)
 	r.warn()
+}
+
+// managedPorts returns the primary port of each of ModemManager's modems. It does not
+// run mmcli, which under emulation takes so much time that AT commands time out.
+func (r *rig) managedPorts() (ports []string) {
+	r.Helper()
+	const name = "org.freedesktop.ModemManager1"
+	bus, err := dbus.SystemBus()
+	r.check(err)
+	var objects map[dbus.ObjectPath]map[string]map[string]dbus.Variant
+	r.check(bus.Object(name, "/org/freedesktop/ModemManager1").Call("org.freedesktop.DBus.ObjectManager.GetManagedObjects", 0).Store(&objects))
+	for _, interfaces := range objects {
+		if port, ok := interfaces[name+".Modem"]["PrimaryPort"].Value().(string); ok {
+			ports = append(ports, port)
+		}
+	}
+	return ports
 }
 
 func TestAWarningArrivesBesideModemManager(t *testing.T) {
@@ -54,10 +88,12 @@ func TestAWarningArrivesBesideModemManager(t *testing.T) {
 	r.run("systemctl", "start", "ModemManager")
 	r.check(eg25.plug())
 
-	r.eventually("ModemManager to take the first AT port", func() bool {
-		ports, _ := exec.Command("mmcli", "--modem", "any").Output() // fails until it has a modem
-		return strings.Contains(string(ports), "ttyUSB2 (at)")
+	r.Cleanup(func() {
+		if t.Failed() {
+			t.Logf("the first AT port was sent %q", eg25.ports[0].Commands())
+		}
 	})
+	r.eventually("ModemManager to take the first AT port", func() bool { return slices.Contains(r.managedPorts(), "ttyUSB2") })
 	r.warn()
 	status, err := r.client.GetStatus(t.Context())
 	r.check(err)
