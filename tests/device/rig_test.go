@@ -11,12 +11,18 @@ import (
 	"testing"
 	"time"
 
+	"github.com/godbus/dbus/v5"
+
 	"cbd/dbusapi"
 	"cbd/internal/simulator/testbed"
 )
 
-// patience is how long a check waits for anything. Emulation on a busy machine is slow.
-const patience = 2 * time.Minute
+// These are how long a check waits for the boot, and for anything else. Emulation on a
+// busy machine is slow.
+const (
+	bootPatience = 6 * time.Minute
+	patience     = 2 * time.Minute
+)
 
 // A rig is one check's hold on the device. The checks share one boot, so each
 // leaves the device as it found it.
@@ -35,9 +41,7 @@ func start(t *testing.T) *rig {
 	t.Cleanup(func() { r.showLogIfFailed(began) })
 	r.check(eg25.plug())
 	// A call to the daemon could start it, and hide that the boot did not.
-	r.eventually("the daemon to be started", func() bool {
-		return succeeds("systemctl", "is-active", "cbd") || succeeds("rc-service", "cbd", "status")
-	})
+	r.eventuallyWithin(bootPatience, "the daemon to be started", func() bool { return isOnBus(dbusapi.Name) })
 	var err error
 	r.client, err = dbusapi.Dial("system")
 	r.check(err)
@@ -67,15 +71,22 @@ func (r *rig) check(err error) {
 
 func (r *rig) eventually(what string, test func() bool) {
 	r.Helper()
-	for giveUp := time.Now().Add(patience); !test(); time.Sleep(500 * time.Millisecond) {
+	r.eventuallyWithin(patience, what, test)
+}
+
+func (r *rig) eventuallyWithin(limit time.Duration, what string, test func() bool) {
+	r.Helper()
+	for giveUp := time.Now().Add(limit); !test(); time.Sleep(500 * time.Millisecond) {
 		if time.Now().After(giveUp) {
 			r.Fatalf("gave up waiting for %s", what)
 		}
 	}
 }
 
-func succeeds(program string, args ...string) bool {
-	return exec.Command(program, args...).Run() == nil
+// isOnBus reports whether a service has its name on the system bus. It starts none.
+func isOnBus(name string) (owned bool) {
+	bus, err := dbus.SystemBus()
+	return err == nil && bus.BusObject().Call("org.freedesktop.DBus.NameHasOwner", 0, name).Store(&owned) == nil && owned
 }
 
 // run returns what a program prints, and ends the check if it fails.
@@ -125,14 +136,12 @@ func (r *rig) reconfigure(change func()) {
 	restart()
 }
 
-func (r *rig) awaitProperties(what string, test func(dbusapi.Properties) bool) (p dbusapi.Properties) {
+func (r *rig) awaitProperties(what string, test func(dbusapi.Properties) bool) {
 	r.Helper()
 	r.eventually(what, func() bool {
-		var err error
-		p, err = r.client.Properties(r.Context())
+		p, err := r.client.Properties(r.Context())
 		return err == nil && test(p)
 	})
-	return p
 }
 
 func (r *rig) awaitState(state dbusapi.State) {

@@ -41,11 +41,7 @@ func (r *rig) delaySleep() (release func()) {
 // expectNoLogind fails if logind, which a check has stopped, has been started again.
 func (r *rig) expectNoLogind() {
 	r.Helper()
-	bus, err := dbus.SystemBus()
-	r.check(err)
-	var running bool
-	r.check(bus.BusObject().Call("org.freedesktop.DBus.NameHasOwner", 0, "org.freedesktop.login1").Store(&running))
-	if running {
+	if isOnBus("org.freedesktop.login1") {
 		r.Error("logind is running")
 	}
 }
