@@ -89,7 +89,7 @@ func (f *finder) Run(ctx context.Context) {
 			f.update(ctx, view)
 		}
 		var again <-chan time.Time
-		if !watch.Works() {
+		if !watch.Works() || f.wantsPorts() {
 			again = time.After(config.CheckInterval)
 		}
 		f.wait(ctx, watch, again)
@@ -143,6 +143,17 @@ func (f *finder) update(ctx context.Context, view *managerView) {
 		f.serial.share(m.unit.Name(), view.serves(plugged))
 		m.update(ctx, plugged, view)
 	}
+}
+
+// wantsPorts reports whether a modem waits for a better port. Nothing tells when
+// another program closes one.
+func (f *finder) wantsPorts() bool {
+	for _, m := range f.found {
+		if len(m.wantedPorts()) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func (f *finder) hasNode(m usb.Modem) bool {

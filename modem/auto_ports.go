@@ -21,6 +21,8 @@ type foundModem struct {
 	unit    *at.Unit
 	since   time.Time
 	plugged atomic.Pointer[usb.Modem]
+	// passedOver holds the better ports that could not be had when the present one was opened.
+	passedOver atomic.Pointer[[]usb.Port]
 
 	cancel context.CancelFunc // nil while the unit is not running
 	done   chan struct{}
@@ -35,7 +37,7 @@ func (m *foundModem) is(plugged usb.Modem) bool {
 func (m *foundModem) update(ctx context.Context, plugged usb.Modem, view *managerView) {
 	m.plugged.Store(&plugged)
 	open := m.unit.OpenPath()
-	if open != "" && slices.Contains(view.Ports, filepath.Base(open)) {
+	if open != "" && slices.Contains(view.Ports, filepath.Base(open)) || slices.ContainsFunc(m.wantedPorts(), m.isFree) {
 		m.stop()
 	} else if open == "" {
 		m.unit.Wake()
@@ -54,6 +56,25 @@ func (m *foundModem) stop() {
 	m.cancel()
 	<-m.done
 	m.cancel = nil
+	m.passedOver.Store(nil)
+}
+
+// wantedPorts returns the ports that were passed over, unless broadcasts come to the
+// present one. Many modems send them to their first port only, and that may have been
+// out of reach for just a moment: udev grants access to ports in no fixed order.
+func (m *foundModem) wantedPorts() []usb.Port {
+	if ports := m.passedOver.Load(); ports != nil && !m.unit.Hears() {
+		return *ports
+	}
+	return nil
+}
+
+func (m *foundModem) isFree(port usb.Port) bool {
+	opened, err := m.openIfFree(port)
+	if err == nil {
+		opened.Release()
+	}
+	return err == nil
 }
 
 func (m *foundModem) node(port usb.Port) string {
@@ -75,12 +96,20 @@ func (m *foundModem) Paths() []string {
 
 func (m *foundModem) Open(turn int) (*at.Port, error) {
 	ports := m.plugged.Load().Ports
+	m.passedOver.Store(nil)
+	var passedOver []usb.Port
 	var worst error
 	for i := range ports {
-		port, err := m.openIfFree(ports[(turn+i)%len(ports)])
+		candidate := ports[(turn+i)%len(ports)]
+		port, err := m.openIfFree(candidate)
 		if err == nil {
+			if len(passedOver) > 0 {
+				m.passedOver.Store(&passedOver)
+				m.finder.wake.Signal() // one of them may be free by now
+			}
 			return port, nil
 		}
+		passedOver = append(passedOver, candidate)
 		// An obstacle that the user can remove says most.
 		if worst == nil || errors.Is(worst, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
 			worst = err

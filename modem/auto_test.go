@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/sys/unix"
@@ -186,6 +187,35 @@ func TestAutoKnowsThatASecondPortIsDeaf(t *testing.T) {
 		t.Errorf("the route is %s", ports[3].Route())
 	}
 	expectUntouched(t, ports[2])
+}
+
+func TestAutoLeavesADeafPortOnceTheFirstCanBeHad(t *testing.T) {
+	for how, withhold := range map[string]func(machine, *modemsim.Modem, *modem.Config) (release func()){
+		"its node is late": func(m machine, port *modemsim.Modem, _ *modem.Config) func() {
+			away := filepath.Join(m.root, "away")
+			modemtest.Must(t, os.Rename(port.Path(), away))
+			return func() { modemtest.Must(t, os.Rename(away, port.Path())) }
+		},
+		"another program has it": func(m machine, port *modemsim.Modem, config *modem.Config) func() {
+			config.CheckInterval = 200 * time.Millisecond
+			m.hold(77, "minicom", port)
+			return func() { modemtest.Must(t, os.RemoveAll(filepath.Join(m.root, "proc/77"))) }
+		},
+	} {
+		t.Run(how, func(t *testing.T) {
+			m := newMachine(t)
+			ports := m.plug(quectel())
+			config := modemtest.Sandbox(m.root, "auto")
+			release := withhold(m, ports[2], &config)
+			b := startBench(t, config)
+			find(b, quectelName)
+			b.AwaitState(modem.Failed, "wrong-port")
+			release()
+			b.AwaitState(modem.Listening)
+			b.Sim = ports[2]
+			b.Hears("On the first port")
+		})
+	}
 }
 
 func TestAutoMovesOnFromASilentPort(t *testing.T) {

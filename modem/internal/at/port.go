@@ -109,8 +109,8 @@ func (s *Source) claimPort(fd int, node string) error {
 	return unix.IoctlSetTermios(fd, unix.TCSETS, settings)
 }
 
-// release closes the port without waiting for output that the modem will not take.
-func (p *Port) release() {
+// Release closes the port without waiting for output that the modem will not take.
+func (p *Port) Release() {
 	if raw, err := p.SyscallConn(); err == nil {
 		// These fail only on a port that is gone, which needs neither.
 		_ = raw.Control(func(fd uintptr) {

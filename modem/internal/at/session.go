@@ -83,11 +83,11 @@ func (s *session) run(ctx context.Context) error {
 		defer close(closed)
 		readErr = s.receiver.run(s.port.File)
 	}()
-	stop := context.AfterFunc(ctx, s.port.release)
+	stop := context.AfterFunc(ctx, s.port.Release)
 	defer stop()
 
 	err := s.serve()
-	s.port.release()
+	s.port.Release()
 	<-closed
 	if errors.Is(err, errPortClosed) {
 		return fmt.Errorf("the line was lost (%w)", readErr)
