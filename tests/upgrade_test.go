@@ -59,11 +59,19 @@ func thisBoot(t *testing.T) engine.BootID {
 	return snapshot.Messages[0].Received.Boot
 }
 
-// The warnings here are those that writeRelease sends.
 func TestNothingInAReleasedDatabaseSoundsAgain(t *testing.T) {
 	t.Parallel()
+	dirs, err := filepath.Glob(releases + "/*")
+	testbed.Check(t, err)
+	for _, dir := range dirs {
+		t.Run(filepath.Base(dir), func(t *testing.T) { hearAgain(t, dir) })
+	}
+}
+
+// hearAgain sends the warnings that writeRelease has sent.
+func hearAgain(t *testing.T, dir string) {
 	b := testbed.New(t)
-	testbed.Check(t, os.CopyFS(b.StateDir, os.DirFS(releases+"/0.1.0")))
+	testbed.Check(t, os.CopyFS(b.StateDir, os.DirFS(dir)))
 	moveToNow(t, b.StateDir, thisBoot(t))
 	b.Configure("[position]\nlatitude = 52.5\nlongitude = 13.4\n")
 	m, signals := b.Modem(modemsim.Options{}), b.Record()
