@@ -99,6 +99,9 @@ func (m *Modem) Close() {
 	giveUp := time.AfterFunc(2*time.Second, m.stop) // for a client that reads nothing
 	defer giveUp.Stop()
 	m.Withdraw(services()...)
+	if m.names != nil {
+		m.names.Close() // its file is gone only when the first Close returns
+	}
 	m.stop()
 	m.base.Close()
 	m.workers.Wait()
