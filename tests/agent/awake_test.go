@@ -40,8 +40,9 @@ func TestH3DeviceStaysAwakeWhileAWarningSounds(t *testing.T) {
 					return 0, dbus.NewError("org.freedesktop.DBus.Error.AccessDenied", nil)
 				}
 				ours, to, _ := os.Pipe()
+				descriptor := dbus.UnixFD(to.Fd()) // Once it is on the channel, the test may close it.
 				locks <- inhibitor{from, ours, to}
-				return dbus.UnixFD(to.Fd()), nil
+				return descriptor, nil
 			},
 		})
 	})
