@@ -55,7 +55,7 @@ func (r *receiver) deliver(page *pdu.Page) {
 	r.unit.count.pages.Add(1)
 	r.unit.owner.outbox.Emit(source.Event{Kind: source.PageHeard, Modem: r.unit.name, Page: *page})
 	if !r.collector.Repeat(*r.lastRound.Load(), page) {
-		r.collector.Intact(time.Now(), page)
+		r.collector.Intact(r.readTime(), page)
 	}
 }
 

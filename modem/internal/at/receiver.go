@@ -31,7 +31,8 @@ type receiver struct {
 	parts    vendorlines.Joiner
 	partsDue time.Time
 	// stale says that the next result belongs to a probe that was given up.
-	stale bool
+	stale  bool
+	readAt time.Time // zero until readTime is asked
 	// echoOff says that the latest command to be answered was not echoed.
 	echoOff bool
 	// cardLine is the latest line about the card, and cardRepeats limits its repeats.
@@ -74,6 +75,7 @@ func (r *receiver) run(port *os.File) error {
 	var quietAt, deadline time.Time
 	for {
 		data, err := reader.read()
+		r.readAt = time.Time{}
 		r.framer.feed(data)
 		if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
 			r.end()
@@ -82,19 +84,32 @@ func (r *receiver) run(port *os.File) error {
 		if err == nil && deadline.IsZero() && !r.awaitsMore() {
 			continue
 		}
-		now := time.Now()
+		now := r.readTime()
 		if err != nil && !quietAt.IsZero() && !now.Before(quietAt) {
 			r.framer.quiet()
 			quietAt = r.quietTime(now)
 		} else if err == nil {
 			quietAt = r.quietTime(now)
 		}
-		deadline = earliest(quietAt, r.expire(now))
+		next := earliest(quietAt, r.expire(now))
+		// Moving a deadline costs more than a page does, so one that is early enough stays.
+		if err == nil && earliest(deadline, next).Equal(deadline) {
+			continue
+		}
+		deadline = next
 		if err := port.SetReadDeadline(deadline); err != nil {
 			r.end()
 			return err
 		}
 	}
+}
+
+// readTime returns when the latest bytes were read. It asks the clock once for them all.
+func (r *receiver) readTime() time.Time {
+	if r.readAt.IsZero() {
+		r.readAt = time.Now()
+	}
+	return r.readAt
 }
 
 // awaitsMore reports whether anything is unfinished, and so needs a deadline.
