@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"cbd/internal/filewatch"
 	"cbd/modem/internal/modemmanager"
 	"cbd/modem/internal/source"
@@ -89,8 +91,8 @@ func (f *finder) Run(ctx context.Context) {
 			f.update(ctx, view)
 		}
 		var again <-chan time.Time
-		if !watch.Works() || f.wantsPorts() {
-			again = time.After(config.CheckInterval)
+		if wait, wanted := f.portRetry(); wanted || !watch.Works() {
+			again = time.After(wait)
 		}
 		f.wait(ctx, watch, again)
 	}
@@ -138,6 +140,7 @@ func (f *finder) update(ctx context.Context, view *managerView) {
 		m := f.found[plugged.Device()]
 		if m == nil {
 			m = &foundModem{finder: f, unit: f.pool.serial.UnitFor(f.freeName(plugged)), since: time.Now()}
+			m.moves = rate.NewLimiter(rate.Every(time.Minute), 3)
 			f.found[plugged.Device()] = m
 		}
 		f.serial.share(m.unit.Name(), view.serves(plugged))
@@ -145,15 +148,17 @@ func (f *finder) update(ctx context.Context, view *managerView) {
 	}
 }
 
-// wantsPorts reports whether a modem waits for a better port. Nothing tells when
-// another program closes one.
-func (f *finder) wantsPorts() bool {
+// portRetry returns when to look again for the sake of a modem that may need a better
+// port. Nothing tells when another program closes one, or when a silent one would
+// answer. The pause doubles each time, up to the check interval.
+func (f *finder) portRetry() (wait time.Duration, wanted bool) {
+	wait = f.pool.config.CheckInterval
 	for _, m := range f.found {
-		if len(m.wantedPorts()) > 0 {
-			return true
+		if better, since := m.betterPorts(); len(better) > 0 {
+			wait, wanted = min(wait, max(time.Second, time.Since(since))), true
 		}
 	}
-	return false
+	return wait, wanted
 }
 
 func (f *finder) hasNode(m usb.Modem) bool {

@@ -10,6 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"cbd/modem/internal/at"
 	"cbd/modem/internal/usb"
 )
@@ -21,11 +23,17 @@ type foundModem struct {
 	unit    *at.Unit
 	since   time.Time
 	plugged atomic.Pointer[usb.Modem]
-	// passedOver holds the better ports that could not be had when the present one was opened.
-	passedOver atomic.Pointer[[]usb.Port]
+	opened  atomic.Pointer[openedPort] // nil while the unit looks for a port
+	// moves limits how often the unit goes back to a port that may still not answer.
+	moves *rate.Limiter
 
 	cancel context.CancelFunc // nil while the unit is not running
 	done   chan struct{}
+}
+
+type openedPort struct {
+	port usb.Port
+	at   time.Time
 }
 
 func (m *foundModem) is(plugged usb.Modem) bool {
@@ -37,7 +45,7 @@ func (m *foundModem) is(plugged usb.Modem) bool {
 func (m *foundModem) update(ctx context.Context, plugged usb.Modem, view *managerView) {
 	m.plugged.Store(&plugged)
 	open := m.unit.OpenPath()
-	if open != "" && slices.Contains(view.Ports, filepath.Base(open)) || slices.ContainsFunc(m.wantedPorts(), m.isFree) {
+	if open != "" && slices.Contains(view.Ports, filepath.Base(open)) || m.shouldMove() {
 		m.stop()
 	} else if open == "" {
 		m.unit.Wake()
@@ -56,17 +64,24 @@ func (m *foundModem) stop() {
 	m.cancel()
 	<-m.done
 	m.cancel = nil
-	m.passedOver.Store(nil)
+	m.opened.Store(nil)
 }
 
-// wantedPorts returns the ports that were passed over, unless broadcasts come to the
-// present one. Many modems send them to their first port only, and that may have been
-// out of reach for just a moment: udev grants access to ports in no fixed order.
-func (m *foundModem) wantedPorts() []usb.Port {
-	if ports := m.passedOver.Load(); ports != nil && !m.unit.Hears() {
-		return *ports
+// betterPorts returns the ports that rank above the open one, unless broadcasts come
+// to that. Many modems send them to their first port only, and that may have failed
+// for just a moment: udev grants ports in no fixed order, and a modem may be starting.
+func (m *foundModem) betterPorts() (better []usb.Port, since time.Time) {
+	opened, ports := m.opened.Load(), m.plugged.Load().Ports
+	if opened == nil || m.unit.Hears() {
+		return nil, time.Time{}
 	}
-	return nil
+	return ports[:max(0, slices.Index(ports, opened.port))], opened.at
+}
+
+// shouldMove reports whether the modem is deaf on the open port, and a better one is free.
+func (m *foundModem) shouldMove() bool {
+	better, _ := m.betterPorts()
+	return m.unit.OnWrongPort() && slices.ContainsFunc(better, m.isFree) && m.moves.Allow()
 }
 
 func (m *foundModem) isFree(port usb.Port) bool {
@@ -96,20 +111,16 @@ func (m *foundModem) Paths() []string {
 
 func (m *foundModem) Open(turn int) (*at.Port, error) {
 	ports := m.plugged.Load().Ports
-	m.passedOver.Store(nil)
-	var passedOver []usb.Port
+	m.opened.Store(nil)
 	var worst error
 	for i := range ports {
 		candidate := ports[(turn+i)%len(ports)]
 		port, err := m.openIfFree(candidate)
 		if err == nil {
-			if len(passedOver) > 0 {
-				m.passedOver.Store(&passedOver)
-				m.finder.wake.Signal() // one of them may be free by now
-			}
+			m.opened.Store(&openedPort{candidate, time.Now()})
+			m.finder.wake.Signal() // it may have to watch for a better port
 			return port, nil
 		}
-		passedOver = append(passedOver, candidate)
 		// An obstacle that the user can remove says most.
 		if worst == nil || errors.Is(worst, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
 			worst = err

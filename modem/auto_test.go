@@ -5,7 +5,6 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/sys/unix"
@@ -190,14 +189,17 @@ func TestAutoKnowsThatASecondPortIsDeaf(t *testing.T) {
 }
 
 func TestAutoLeavesADeafPortOnceTheFirstCanBeHad(t *testing.T) {
-	for how, withhold := range map[string]func(machine, *modemsim.Modem, *modem.Config) (release func()){
-		"its node is late": func(m machine, port *modemsim.Modem, _ *modem.Config) func() {
+	for how, withhold := range map[string]func(machine, *modemsim.Modem) (release func()){
+		"its node is late": func(m machine, port *modemsim.Modem) func() {
 			away := filepath.Join(m.root, "away")
 			modemtest.Must(t, os.Rename(port.Path(), away))
 			return func() { modemtest.Must(t, os.Rename(away, port.Path())) }
 		},
-		"another program has it": func(m machine, port *modemsim.Modem, config *modem.Config) func() {
-			config.CheckInterval = 200 * time.Millisecond
+		"it is silent at first": func(_ machine, port *modemsim.Modem) func() {
+			port.Hang(true)
+			return func() { port.Hang(false) }
+		},
+		"another program has it": func(m machine, port *modemsim.Modem) func() {
 			m.hold(77, "minicom", port)
 			return func() { modemtest.Must(t, os.RemoveAll(filepath.Join(m.root, "proc/77"))) }
 		},
@@ -206,8 +208,8 @@ func TestAutoLeavesADeafPortOnceTheFirstCanBeHad(t *testing.T) {
 			m := newMachine(t)
 			ports := m.plug(quectel())
 			config := modemtest.Sandbox(m.root, "auto")
-			release := withhold(m, ports[2], &config)
-			b := startBench(t, config)
+			release := withhold(m, ports[2])
+			b := startBench(t, config, (*modem.Pool).Hurry)
 			find(b, quectelName)
 			b.AwaitState(modem.Failed, "wrong-port")
 			release()

@@ -5,12 +5,14 @@ import (
 	"errors"
 	"log/slog"
 	"reflect"
+	"slices"
 	"sync/atomic"
 	"time"
 
 	"golang.org/x/time/rate"
 
 	"cbd/internal/filewatch"
+	"cbd/internal/health"
 	"cbd/modem/internal/source"
 )
 
@@ -37,6 +39,7 @@ type Unit struct {
 	count     struct{ pages, badLines, reconnects, reboots, timeouts, repairs atomic.Uint64 }
 	badLog    *rate.Limiter
 	hears     atomic.Bool
+	wrongPort atomic.Bool
 
 	// The rest belongs to Run.
 	status source.Status
@@ -95,6 +98,9 @@ func (u *Unit) Name() source.Name { return u.name }
 // Hears reports whether the modem is set up and sends its broadcasts to this port.
 func (u *Unit) Hears() bool { return u.hears.Load() }
 
+// OnWrongPort reports whether the modem is known to send its broadcasts to another port.
+func (u *Unit) OnWrongPort() bool { return u.wrongPort.Load() }
+
 // OpenPath returns the path of the port that is open, or "" while none is.
 func (u *Unit) OpenPath() string {
 	if s := u.session.Load(); s != nil {
@@ -152,6 +158,7 @@ func (u *Unit) publish(status source.Status) {
 	before := u.status.State
 	u.status = status
 	u.hears.Store(status.State == source.Listening || status.State == source.Off)
+	u.wrongPort.Store(slices.ContainsFunc(status.Problems, func(p source.Problem) bool { return p.Code == string(health.WrongPort) }))
 	u.emit(source.Event{Kind: source.StatusChanged, Status: &status})
 	if status.State != before {
 		u.trace.state(status.State)
