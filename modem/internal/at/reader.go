@@ -1,6 +1,7 @@
 package at
 
 import (
+	"errors"
 	"io"
 	"os"
 	"syscall"
@@ -37,7 +38,11 @@ func newQuietReader(port *os.File) (r *quietReader, err error) {
 
 // read returns the next bytes, which are good until the next call.
 func (r *quietReader) read() ([]byte, error) {
-	switch err := r.conn.Read(r.attempt); {
+	err := r.conn.Read(r.attempt)
+	if errors.Is(err, os.ErrDeadlineExceeded) && r.readWhatWaits() {
+		err = nil
+	}
+	switch {
 	case err != nil:
 		return nil, err
 	case r.errno != 0:
@@ -46,4 +51,12 @@ func (r *quietReader) read() ([]byte, error) {
 		return nil, io.EOF
 	}
 	return r.buffer[:r.n], nil
+}
+
+// readWhatWaits reads without waiting, and reports whether that gave a result. Go's poller
+// does not look once a deadline has passed, but bytes that came while the daemon was held
+// up are no silence of the modem's.
+func (r *quietReader) readWhatWaits() (done bool) {
+	_ = r.conn.Control(func(fd uintptr) { done = r.attempt(fd) }) // it fails only on a closed port
+	return done
 }

@@ -84,7 +84,7 @@ func (r *receiver) run(port *os.File) error {
 		if err == nil && deadline.IsZero() && !r.awaitsMore() {
 			continue
 		}
-		now := r.readTime()
+		now := time.Now() // not readTime, since the consumer may have held the pages up
 		if err != nil && !quietAt.IsZero() && !now.Before(quietAt) {
 			r.framer.quiet()
 			quietAt = r.quietTime(now)
