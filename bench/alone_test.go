@@ -4,7 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-	"sync"
+	"os"
+	"os/exec"
 	"testing"
 	"time"
 
@@ -149,16 +150,21 @@ func BenchmarkJunk(b *testing.B) {
 func BenchmarkBusyClient(b *testing.B) {
 	r := startCBD(b)
 	r.fill(1000)
-	ctx, stop := context.WithCancel(b.Context())
-	lister := r.bed.Dial()
-	var listing sync.WaitGroup
-	listing.Go(func() {
-		for ctx.Err() == nil {
-			_, _ = lister.ListMessages(ctx, dbusapi.Filter{}) // only the load matters
-		}
-	})
+	// The lister is a process of its own, or its garbage would hold up the client that measures.
+	r.bed.StartCommand(exec.Command(os.Args[0], "-list-on", r.bed.Bus.Address)).WaitOutput("listed")
+	time.Sleep(settle)
 	samples := sample(100, func(int) time.Duration { return r.announce() })
-	stop()
-	listing.Wait()
-	row("Latency while a client lists 1000 messages without pause", "median %v, worst %v", median(samples), percentile(samples, 1))
+	row("Latency while a client lists 1000 messages (at most 10 ms)", "median %v, 95th percentile %v, worst %v",
+		median(samples), percentile(samples, 0.95), percentile(samples, 1))
+}
+
+// listWithoutPause is the busy client. It ends only with an error.
+func listWithoutPause(bus dbusapi.Bus) error {
+	client, err := dbusapi.Dial(bus)
+	for err == nil {
+		if _, err = client.ListMessages(context.Background(), dbusapi.Filter{}); err == nil {
+			fmt.Println("listed")
+		}
+	}
+	return err
 }

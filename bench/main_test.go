@@ -5,6 +5,7 @@ package bench
 import (
 	"flag"
 	"fmt"
+	"log"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,10 +14,21 @@ import (
 	"testing"
 	"time"
 
+	"cbd/dbusapi"
 	"cbd/internal/simulator/testbed"
 )
 
-var binary = flag.String("cbd", "../build/cbd", "the binary to measure")
+var (
+	binary = flag.String("cbd", "../build/cbd", "the binary to measure")
+	listOn = flag.String("list-on", "", "be the busy client on this bus, and measure nothing")
+)
+
+func TestMain(m *testing.M) {
+	if flag.Parse(); *listOn != "" {
+		log.Fatal(listWithoutPause(dbusapi.Bus(*listOn)))
+	}
+	m.Run()
+}
 
 // row prints one line of results.
 func row(measure, format string, values ...any) {
