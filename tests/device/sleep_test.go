@@ -182,7 +182,7 @@ func TestH3SleepRightsThatAreMissingAreAProblem(t *testing.T) {
 	r.reconfigure(func() {
 		r.Cleanup(func() { r.systemctl(system, "restart", "polkit") })
 		r.put(dropIns+"/rights.conf", "[Service]\nAmbientCapabilities=\n")
-		r.put("/etc/polkit-1/rules.d/50-cbd.rules", "")
+		r.put("/usr/share/polkit-1/rules.d/50-cbd.rules", "")
 		r.systemctl(system, "restart", "polkit")
 	})
 	r.awaitProperties("the problem may-sleep", func(p dbusapi.Properties) bool {
