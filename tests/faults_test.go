@@ -94,7 +94,8 @@ func TestTheBusRestarts(t *testing.T) {
 	watch.WaitOutput("with no bus")
 	b.Send(m, testbed.Pages(t, 9000, 1, "page")[0], testbed.Pages(t, 4370, 2, "with the bus back")[0])
 	watch.WaitOutput("with the bus back")
-	if out := watch.Stdout(); strings.Count(out, "with no bus") != 1 || !strings.Contains(out, "+CBM") {
+	watch.WaitOutput("+CBM") // after the message, if watch was still catching up
+	if out := watch.Stdout(); strings.Count(out, "with no bus") != 1 {
 		t.Errorf("watch printed:\n%s", out)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -28,7 +29,9 @@ func TestKillsInABurst(t *testing.T) {
 	cutShort, excused := 0, 0
 	for round := range *killRounds {
 		random := rand.New(rand.NewPCG(1, uint64(round)))
-		texts, pages := burst(t, round, random)
+		texts, inOrder := burst(t, round, random)
+		pages := slices.Clone(inOrder)
+		random.Shuffle(len(pages), func(i, j int) { pages[i], pages[j] = pages[j], pages[i] })
 		b.WaitState(dbusapi.Listening)
 		for _, p := range pages[:random.IntN(len(pages))+1] {
 			m.Broadcast(p)
@@ -44,7 +47,8 @@ func TestKillsInABurst(t *testing.T) {
 
 		daemon = b.StartDaemon()
 		end := fmt.Sprint("end of round ", round)
-		b.Send(m, append(pages, testbed.Pages(t, 4373, pdu.Code(round), end)...)...)
+		// A warning whose pages come out of order waits a few seconds, or for a pass in order (W11).
+		b.Send(m, slices.Concat(pages, inOrder, testbed.Pages(t, 4373, pdu.Code(round), end))...)
 		announced = append(announced, announcedUntil(signals, dbusapi.MessageReceived, end)...)
 		stored, err := b.Client().ListMessages(t.Context(), dbusapi.Filter{After: last})
 		testbed.Check(t, err)
@@ -62,7 +66,7 @@ func TestKillsInABurst(t *testing.T) {
 	}
 }
 
-// burst returns 20 messages, warnings and not, with their pages shuffled.
+// burst returns 20 messages, warnings and not.
 func burst(t *testing.T, round int, random *rand.Rand) (texts []string, pages []pdu.Page) {
 	for i := range 20 {
 		n := round*20 + i
@@ -70,7 +74,6 @@ func burst(t *testing.T, round int, random *rand.Rand) (texts []string, pages []
 		h := pdu.Header{Channel: []pdu.Channel{40, 50, 4370, 4371}[n%4], Serial: pdu.NewSerial(pdu.ScopeNetwork, pdu.Code(n/4), 0), Coding: 1}
 		texts, pages = append(texts, text), append(pages, encode(t, h, text)...)
 	}
-	random.Shuffle(len(pages), func(i, j int) { pages[i], pages[j] = pages[j], pages[i] })
 	return texts, pages
 }
 

@@ -40,7 +40,9 @@ var calls = []call{
 	{"subscribe", "Subscribe", []string{"terminal", "'60'"}},
 	{"subscribe", "Unsubscribe", []string{"terminal"}},
 	{"set-position", "SetPosition", []string{"52.5", "13.4", "10.0"}},
+	{"configure", "Drill", []string{"@a{sv} {}"}},
 	{"get-status", "GetStatus", nil},
+	{"get-status", "GetDialogue", []string{"absent"}},
 }
 
 func (s *system) call(u user, destination, method string, args ...string) (output string, ok bool) {
