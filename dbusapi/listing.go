@@ -12,6 +12,10 @@ import (
 // about a millisecond's work, which is then the most that a warning waits for.
 const listingStep = 50
 
+// listingPause lets the daemon's one thread go idle, which is when it looks at its modems.
+// A much shorter pause would be over before that.
+const listingPause = 200 * time.Microsecond
+
 // listMessages sends its own reply, which it builds without holding the connection.
 func listMessages(r *request) ([]any, error) {
 	var filter Filter
@@ -35,8 +39,7 @@ func listMessages(r *request) ([]any, error) {
 			return nil, err
 		}
 		if len(some) == listingStep {
-			// The daemon runs on one thread, and looks at its modems only when that is idle.
-			time.Sleep(time.Microsecond)
+			time.Sleep(listingPause)
 		}
 	}
 	reply.endArray(list)
