@@ -6,6 +6,7 @@ import (
 	"os"
 	"testing"
 
+	"cbd/dbusapi"
 	"cbd/internal/simulator/testbed"
 )
 
@@ -22,4 +23,17 @@ func TestAKilledSimulatorLeavesNoLinkToAnotherProgramsPty(t *testing.T) {
 		_, err := os.Lstat(link)
 		return errors.Is(err, fs.ErrNotExist)
 	})
+}
+
+func TestDoctorIsContentWithTheSimulator(t *testing.T) {
+	t.Parallel()
+	b := testbed.New(t)
+	link := b.Dir + "/simulated"
+	simulator := b.Start("simulate", "--stay", "--link", link)
+	simulator.WaitOutput(link)
+	b.StartDaemon("--modem", link)
+	b.WaitState(dbusapi.Listening)
+	expectIn(t, b.Run(0, "doctor").Stdout(), "ok rivals")
+	simulator.Stop()
+	b.WaitState(dbusapi.NoModem)
 }

@@ -13,11 +13,11 @@ const guardScript = `read -r line; if [ "$(readlink -- "$1")" = "$2" ]; then rm 
 
 // guardLink starts a process that removes the link if this one is killed. The kernel
 // gives a pty's number out again, so a daemon that followed an old link would read
-// another program's terminal. The guard keeps the pty open, and so its number taken,
-// until the link has gone.
-func guardLink(link string, pty *os.File) (stop func(), err error) {
-	guard := exec.Command("/bin/sh", "-c", guardScript, "sh", link, pty.Name())
-	guard.ExtraFiles = []*os.File{pty}
+// another program's terminal. The guard keeps the number taken until the link has
+// gone. It holds the modem's end, since on the other it would be a rival of the daemon.
+func guardLink(link string, p *port) (stop func(), err error) {
+	guard := exec.Command("/bin/sh", "-c", guardScript, "sh", link, p.slave.Name())
+	guard.ExtraFiles = []*os.File{p.master}
 	guard.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // it outlives a signal to our group
 	input, err := guard.StdinPipe()
 	if err == nil {

@@ -148,7 +148,7 @@ func (m *Modem) connect() error {
 
 func (m *Modem) link() (err error) {
 	if m.opts.GuardLink && m.opts.Link != "" {
-		if m.stopGuard, err = guardLink(m.opts.Link, m.port.slave); err != nil {
+		if m.stopGuard, err = guardLink(m.opts.Link, m.port); err != nil {
 			return err
 		}
 	}
