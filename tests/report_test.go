@@ -123,3 +123,15 @@ func TestAReportReplaysItsModemsFault(t *testing.T) {
 	testbed.Check(t, os.WriteFile(path, []byte(pasted), 0o600))
 	replayed(t, path, "").WaitProblem("card-locked", true)
 }
+
+func TestAReportReplaysAFaultThatCameLater(t *testing.T) {
+	t.Parallel()
+	b, m, _ := testbed.Running(t, "")
+	for _, command := range []string{"quirk psm on", "raw MODEM CHANGED"} {
+		_, err := m.Do(command)
+		testbed.Check(t, err)
+	}
+	b.WaitProblem("power-saving", true)
+	path, _ := writeReport(t, b, 1)
+	replayed(t, path, "").WaitProblem("power-saving", true)
+}

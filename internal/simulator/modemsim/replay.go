@@ -3,7 +3,11 @@ package modemsim
 import (
 	"slices"
 	"strings"
+	"time"
 )
+
+// replayPause is how long a client is silent before the rest of a recording is played.
+const replayPause = time.Second
 
 // A player answers command lines from a Recording. The modem behind it runs them too,
 // so that it delivers broadcasts once the recorded modem would have, and it answers
@@ -14,6 +18,7 @@ type player struct {
 	// rewritten holds the settings that a client has given a value that the recording
 	// does not have. What the recording reads back for them is out of date.
 	rewritten map[string]bool
+	pause     *time.Timer
 }
 
 func newPlayer(r *Recording) *player {
@@ -47,11 +52,53 @@ func (p *player) next(line string, commands []command) (e exchange, found bool) 
 	return e, true
 }
 
+// skipToEnd makes every command's last answer its next one. It returns the unsolicited
+// lines that have not been played. If it has skipped anything, they end with a line that
+// no client knows, so that the client asks again.
+func (p *player) skipToEnd() (lines []string) {
+	turns, skipped := map[string]int{}, false
+	for _, e := range p.recording.exchanges {
+		if turns[e.command]++; turns[e.command] > p.asked[e.command] {
+			lines, skipped = append(lines, e.after...), true
+			p.asked[e.command] = turns[e.command]
+		}
+	}
+	if skipped {
+		lines = append(lines, "REPLAY ENDED")
+	}
+	return lines
+}
+
+// playRestAfterPause leaves the modem as the recorded one was in the end, once the client
+// has stopped asking. What changed hours into a recording then shows at once.
+func (m *Modem) playRestAfterPause() {
+	if m.player.pause != nil {
+		m.player.pause.Stop()
+	}
+	m.player.pause = time.AfterFunc(replayPause, func() {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		if m.port != nil {
+			sendRecorded(m.port, m.player.skipToEnd())
+		}
+	})
+}
+
+// sendRecorded sends lines as they are, so that a masked one is still an unknown line.
+func sendRecorded(p *port, lines []string) {
+	for _, line := range lines {
+		if line != "" {
+			p.send(framed(line))
+		}
+	}
+}
+
 // replay answers a command line from the recording, and reports whether it could.
 func (m *Modem) replay(p *port, line string) bool {
 	if m.player == nil {
 		return false
 	}
+	m.playRestAfterPause()
 	commands, _ := parseCommands(line[len("AT"):])
 	e, found := m.player.next(line, commands)
 	if !found {
@@ -68,11 +115,7 @@ func (m *Modem) replay(p *port, line string) bool {
 			m.adopt(line)
 		}
 	}
-	for _, line := range slices.Concat(lines, []string{e.result}, e.after) {
-		if line != "" && line != maskedValue {
-			p.send(framed(line))
-		}
-	}
+	sendRecorded(p, slices.Concat(lines, []string{e.result}, e.after))
 	return true
 }
 

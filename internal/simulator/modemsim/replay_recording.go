@@ -20,7 +20,8 @@ const (
 
 // A Recording holds what one modem answered, from a file of "cbd doctor --report".
 type Recording struct {
-	answers map[string][]exchange // by command line, oldest first
+	exchanges []exchange            // oldest first
+	answers   map[string][]exchange // the same, by command line
 }
 
 // An exchange is what came after one command line.
@@ -60,8 +61,8 @@ func ReadRecording(report io.Reader) (*Recording, error) {
 	if last := len(exchanges) - 1; exchanges[last].result == "" && last > 0 {
 		exchanges = exchanges[:last]
 	}
-	r := &Recording{answers: map[string][]exchange{}}
-	for _, e := range withoutStoredBroadcasts(exchanges) {
+	r := &Recording{exchanges: withoutStoredBroadcasts(exchanges), answers: map[string][]exchange{}}
+	for _, e := range r.exchanges {
 		r.answers[e.command] = append(r.answers[e.command], e)
 	}
 	return r, nil

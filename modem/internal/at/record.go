@@ -47,7 +47,7 @@ func (r *record) add(c *call, direction source.Direction, line string) {
 		line = name + ": " + maskCell(rest)
 	case name == "+QIND":
 		line = name + ": " + maskAfter(rest, 1) // one of these names a caller
-	case name == "+CSCB", name == "+CSCS", name == "+COPS", name == "+CRSM" && c.readsPublicFile():
+	case name == "+CSCB", name == "+CPSMS", name == "+CSCS", name == "+COPS", name == "+CRSM" && c.readsPublicFile():
 		// These are long numbers in themselves, or when coded in UCS2.
 	case c.asksIdentity():
 		line = maskLongNumbers(line, serialDigits)
