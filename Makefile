@@ -16,7 +16,7 @@ BUILD_LDFLAGS = -s -w -funcalign=16
 FUZZ_TIME = 2m
 
 BUILD_NEEDS = gcc /usr/include/stdlib.h
-TEST_NEEDS = $(BUILD_NEEDS) dbus-daemon gdbus chromium mosquitto sox make desktop-file-validate man unshare setpriv \
+TEST_NEEDS = $(BUILD_NEEDS) dbus-daemon gdbus chromium mosquitto sox make desktop-file-validate man unshare setpriv bash \
 	$(if $(wildcard /etc/alpine-release),,systemd-analyze)
 
 .PHONY: build demo test lint soak fuzz bench clean
