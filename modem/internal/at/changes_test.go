@@ -65,6 +65,7 @@ func TestH2ANewChannelHasTheWholeSetUpChecked(t *testing.T) {
 
 func TestH2ChatterCausesFewChecksAndHidesNoRestart(t *testing.T) {
 	b := listening(t, modemsim.Options{}, modemtest.NeverRetry, modemtest.NeverRecheck)
+	awaitQuiet(b) // the first set-up may still be under way
 	before := b.Sent("AT+CNMI?")
 	for i := range 200 {
 		b.Do(fmt.Sprint("raw ^RSSI: ", i))
