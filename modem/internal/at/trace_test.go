@@ -1,36 +1,17 @@
 package at_test
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 
 	"cbd/internal/simulator/modemsim"
 	"cbd/modem/internal/modemtest"
 	"cbd/modem/internal/source"
 )
-
-type lockedBuffer struct {
-	mu     sync.Mutex
-	buffer bytes.Buffer
-}
-
-func (b *lockedBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.buffer.Write(p)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.buffer.String()
-}
 
 func traced(t *testing.T, opts modemsim.Options, trace io.Writer) *modemtest.Bench {
 	t.Helper()
@@ -46,7 +27,7 @@ func traced(t *testing.T, opts modemsim.Options, trace io.Writer) *modemtest.Ben
 }
 
 func TestTheTraceMasksWhatIsPersonal(t *testing.T) {
-	var trace lockedBuffer
+	var trace modemtest.Buffer
 	b := traced(t, modemsim.Options{StubbornEcho: true}, &trace)
 	secrets := []string{"15550100", "dinner", "C8329BFD06", "4711"}
 	for _, command := range []string{"AT+CGSN", "AT+CIMI", "AT+CRSM=176,12258,0,0,10"} {
@@ -85,7 +66,7 @@ func TestTheTraceMasksWhatIsPersonal(t *testing.T) {
 
 func TestEveryBroadcastIsTracedOnceInPDUMode(t *testing.T) {
 	for _, personality := range []string{"standard", "text-only", "cbmi-only"} {
-		var trace lockedBuffer
+		var trace modemtest.Buffer
 		b := traced(t, modemsim.Options{Personality: personality}, &trace)
 		b.Hears("Traced")
 		b.Stop()

@@ -1,10 +1,8 @@
 package qmi
 
 import (
-	"bytes"
 	"log/slog"
 	"os"
-	"sync"
 	"testing"
 	"time"
 
@@ -36,24 +34,7 @@ type rig struct {
 	sim      *qmisim.Modem
 	bus      qrtr.Bus
 	stateDir string
-	output   lockedBuffer // the log and the trace
-}
-
-type lockedBuffer struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
-
-func (b *lockedBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.String()
+	output   modemtest.Buffer // the log and the trace
 }
 
 // newRig starts neither the source nor the modem.
